@@ -1,0 +1,209 @@
+#include "solvers/core/arena.h"
+
+#include <stdalign.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { VECTOR_ALIGNMENT = 64 };
+static const double MEBIBYTE = 1024.0 * 1024.0;
+
+/* Each allocation is its own malloc, so that sanitizers see overruns between them. */
+typedef struct block {
+    alignas(max_align_t) struct block *previous;
+    struct block *next;
+    size_t bytes;
+    bool holds_arena;
+} block;
+
+typedef struct {
+    size_t limit;
+    vt_memory_pool *pool;
+    atomic_size_t used;
+    atomic_int refusal;   /* the vt_status of the first one */
+    atomic_size_t wanted; /* the total that it asked for */
+} account;
+
+struct vt_arena {
+    vt_arena *parent;
+    account *account; /* the root's */
+    block *blocks;
+    size_t charged;
+    account root_account;
+};
+
+static bool refuse(account *family, vt_status why, size_t wanted) {
+    int none = VT_OK;
+    if (atomic_compare_exchange_strong(&family->refusal, &none, (int)why)) family->wanted = wanted;
+    return false;
+}
+
+static bool take(atomic_size_t *used, size_t limit, size_t bytes) {
+    size_t before = atomic_load_explicit(used, memory_order_relaxed);
+    do {
+        if (before > limit || bytes > limit - before) return false;
+    } while (!atomic_compare_exchange_weak(used, &before, before + bytes));
+    return true;
+}
+
+bool vt_arena_charge(vt_arena *arena, size_t bytes) {
+    if (!arena) return false;
+    account *family = arena->account;
+    if (!take(&family->used, family->limit, bytes)) {
+        return refuse(family, VT_ERR_LIMIT, bytes > SIZE_MAX / 2 ? bytes : family->used + bytes);
+    }
+    if (family->pool && !take(&family->pool->used, family->pool->limit, bytes)) {
+        family->used -= bytes;
+        return refuse(family, VT_ERR_BUSY, bytes);
+    }
+    arena->charged += bytes;
+    return true;
+}
+
+static void refund(vt_arena *arena, size_t bytes) {
+    arena->charged -= bytes;
+    arena->account->used -= bytes;
+    if (arena->account->pool) arena->account->pool->used -= bytes;
+}
+
+/* Saturates, so that an overflowing request is refused like any other large one. */
+static size_t block_bytes(size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2) return SIZE_MAX;
+    return bytes + sizeof(block);
+}
+
+static void *link_block(vt_arena *arena, block *entry, size_t bytes) {
+    *entry = (block){.next = arena->blocks, .bytes = bytes};
+    if (entry->next) entry->next->previous = entry;
+    arena->blocks = entry;
+    return entry + 1;
+}
+
+static void unlink_block(vt_arena *arena, const block *entry) {
+    if (entry->next) entry->next->previous = entry->previous;
+    if (entry->previous) {
+        entry->previous->next = entry->next;
+    } else {
+        arena->blocks = entry->next;
+    }
+}
+
+static void *system_refused(vt_arena *arena, size_t bytes) {
+    refund(arena, bytes);
+    refuse(arena->account, VT_ERR_BUSY, bytes);
+    return NULL;
+}
+
+void *vt_alloc(vt_arena *arena, size_t count, size_t size) {
+    size_t bytes = block_bytes(count, size);
+    if (!vt_arena_charge(arena, bytes)) return NULL;
+    block *entry = calloc(1, bytes);
+    return entry ? link_block(arena, entry, bytes) : system_refused(arena, bytes);
+}
+
+void *vt_alloc_aligned(vt_arena *arena, size_t count, size_t size) {
+    size_t bytes = block_bytes(count, size);
+    char *start = vt_alloc(arena, bytes == SIZE_MAX ? bytes : bytes + VECTOR_ALIGNMENT, 1);
+    return start ? start + (-(uintptr_t)start % VECTOR_ALIGNMENT) : NULL;
+}
+
+void *vt_resize(vt_arena *arena, void *memory, size_t count, size_t size) {
+    if (!memory) return vt_alloc(arena, count, size);
+    block *entry = (block *)memory - 1;
+    size_t before = entry->bytes;
+    size_t bytes = block_bytes(count, size);
+    size_t growth = bytes > before ? bytes - before : 0;
+    if (!vt_arena_charge(arena, growth)) return NULL;
+    unlink_block(arena, entry);
+    block *moved = realloc(entry, bytes);
+    if (!moved) {
+        link_block(arena, entry, before);
+        return system_refused(arena, growth);
+    }
+    if (bytes < before) refund(arena, before - bytes);
+    return link_block(arena, moved, bytes);
+}
+
+void vt_release(vt_arena *arena, void *memory) {
+    if (!memory) return;
+    block *entry = (block *)memory - 1;
+    unlink_block(arena, entry);
+    refund(arena, entry->bytes);
+    free(entry);
+}
+
+void *vt_copy(vt_arena *arena, const void *source, size_t count, size_t size) {
+    void *copy = vt_alloc(arena, count, size);
+    if (copy && count > 0) memcpy(copy, source, count * size);
+    return copy;
+}
+
+char *vt_copy_text(vt_arena *arena, const char *text) {
+    return vt_copy(arena, text, strlen(text) + 1, 1);
+}
+
+vt_arena *vt_arena_create(size_t limit, vt_memory_pool *pool) {
+    vt_arena *arena = calloc(1, sizeof *arena);
+    if (!arena) return NULL;
+    arena->account = &arena->root_account;
+    arena->account->limit = limit < SIZE_MAX / 2 ? limit : SIZE_MAX / 2;
+    arena->account->pool = pool;
+    return arena;
+}
+
+vt_arena *vt_arena_child(vt_arena *parent) {
+    vt_arena *child = VT_NEW(parent, vt_arena, 1);
+    if (!child) return NULL;
+    parent->blocks->holds_arena = true;
+    child->parent = parent;
+    child->account = parent->account;
+    return child;
+}
+
+static void free_blocks(vt_arena *arena) {
+    for (block *entry = arena->blocks, *next = NULL; entry; entry = next) {
+        next = entry->next;
+        if (entry->holds_arena) free_blocks((vt_arena *)(entry + 1));
+        free(entry);
+    }
+    refund(arena, arena->charged);
+}
+
+void vt_arena_destroy(vt_arena *arena) {
+    if (!arena) return;
+    free_blocks(arena);
+    if (arena->parent) {
+        vt_release(arena->parent, arena);
+    } else {
+        free(arena);
+    }
+}
+
+size_t vt_arena_room(const vt_arena *arena) {
+    return arena ? arena->account->limit - arena->account->used : 0;
+}
+
+static vt_status fail_past_limit(const account *family, double wanted, vt_error *err) {
+    return vt_fail(err, VT_ERR_LIMIT,
+                   "This request needs at least %.1f MiB of memory, and the limit is %.1f MiB "
+                   "(--max-request-memory). Make the problem smaller, or raise the limit.",
+                   wanted / MEBIBYTE, (double)family->limit / MEBIBYTE);
+}
+
+vt_status vt_arena_foresee(vt_arena *arena, double bytes, vt_error *err) {
+    VT_TRY(vt_arena_check(arena, err));
+    if (bytes <= (double)vt_arena_room(arena)) return VT_OK;
+    return fail_past_limit(arena->account, bytes + (double)arena->account->used, err);
+}
+
+vt_status vt_arena_check(const vt_arena *arena, vt_error *err) {
+    vt_status refusal = arena ? (vt_status)arena->account->refusal : VT_ERR_BUSY;
+    if (refusal == VT_OK) return VT_OK;
+    if (refusal == VT_ERR_LIMIT) {
+        return fail_past_limit(arena->account, (double)arena->account->wanted, err);
+    }
+    return vt_fail(err, VT_ERR_BUSY,
+                   "Other requests hold the memory that this one needs (--max-total-memory). "
+                   "Try again shortly.");
+}

@@ -1,0 +1,24 @@
+/* LU factors, with partial pivoting, of the matrices `shift M - J` that implicit methods solve
+ * with. M is the identity if `mass` is NULL; a banded M may have a narrower band than J. */
+#ifndef VT_LINALG_LU_H
+#define VT_LINALG_LU_H
+
+#include "solvers/linalg/matrix.h"
+
+#include <complex.h>
+
+typedef struct vt_lu vt_lu;
+typedef struct vt_complex_lu vt_complex_lu;
+
+vt_status vt_lu_create(vt_arena *arena, vt_shape shape, vt_lu **out, vt_error *err);
+/* False if the matrix is singular. With shift 0 this factors -J. */
+bool vt_lu_factor(vt_lu *lu, double shift, const vt_matrix *mass, const vt_matrix *jacobian);
+/* Replaces the right-hand side by the solution. */
+void vt_lu_solve(const vt_lu *lu, double *x);
+
+vt_status vt_complex_lu_create(vt_arena *arena, vt_shape shape, vt_complex_lu **out, vt_error *err);
+bool vt_complex_lu_factor(vt_complex_lu *lu, double complex shift, const vt_matrix *mass,
+                          const vt_matrix *jacobian);
+void vt_complex_lu_solve(const vt_complex_lu *lu, double complex *x);
+
+#endif

@@ -1,0 +1,39 @@
+/* The equations M y' = f(t, y) as a method sees them. */
+#ifndef VT_ODE_SYSTEM_H
+#define VT_ODE_SYSTEM_H
+
+#include "solvers/linalg/matrix.h"
+#include "solvers/model/tape.h"
+
+typedef struct vt_system vt_system;
+
+struct vt_system {
+    vt_shape shape;        /* the number of unknowns, and the form of the Jacobian */
+    const vt_matrix *mass; /* NULL for the identity; only implicit methods take another */
+    void *context;
+    /* Outside the domain of f the rates are NaN or infinite; that is not yet a failure. */
+    void (*rates)(void *context, double t, const double *y, double *f);
+    /* Must be called before `jacobian` is; may be NULL if there is nothing to prepare. */
+    vt_status (*prepare_jacobian)(void *context, vt_error *err);
+    /* Sets every entry of df/dy. Methods call it through vt_system_jacobian. */
+    void (*jacobian)(void *context, double t, const double *y, vt_matrix *out);
+    /* Names an unknown in a message. */
+    void (*describe)(void *context, size_t index, char *text, size_t size);
+    /* f as expressions, for the series methods; `graph` is NULL if there is no such form. The
+     * values of the inputs may change whenever the method is restarted. */
+    vt_expressions expressions;
+    const double *inputs;
+    size_t evaluations; /* of f so far; a method that works on the expressions adds its own */
+};
+
+static inline void vt_system_rates(vt_system *system, double t, const double *y, double *f) {
+    system->evaluations++;
+    system->rates(system->context, t, y, f);
+}
+
+/* The exact Jacobian, except that an entry that is infinite or 0/0 at this point (a square root at
+ * zero) becomes a one-sided difference, or else 0. `scratch` holds three vectors. */
+void vt_system_jacobian(vt_system *system, double t, const double *y, double *scratch,
+                        vt_matrix *out);
+
+#endif
