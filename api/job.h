@@ -1,0 +1,116 @@
+/* A job turns one request into the bytes of its answer, a slice of work at a time. The server and
+ * the command line drive it alike:
+ *
+ *     while (!vt_job_head(job)) vt_job_pump(job, &slice);
+ *     send the head;
+ *     for (;;) {
+ *         send some of vt_job_output, and vt_job_consume that much;
+ *         if (vt_job_finished(job) and nothing is left) break;
+ *         vt_job_pump(job, &slice);
+ *     }
+ *
+ * One thread at a time may use a job. Destroying it at any point cancels it. */
+#ifndef VT_API_JOB_H
+#define VT_API_JOB_H
+
+#include "api/limits.h"
+#include "solvers/core/arena.h"
+#include "solvers/core/clock.h"
+
+typedef enum { VT_FORMAT_JSON, VT_FORMAT_NDJSON, VT_FORMAT_CSV, VT_FORMAT_COUNT } vt_format;
+
+/* "json", "ndjson" or "csv". */
+const char *vt_format_name(vt_format format);
+/* The value of Content-Type, which may carry a charset parameter. */
+const char *vt_format_content_type(vt_format format);
+/* Takes the name in any case. A failure lists the formats. */
+vt_status vt_format_find(const char *name, vt_format *out, vt_error *err);
+
+typedef struct vt_endpoint vt_endpoint;
+
+size_t vt_endpoint_count(void);
+const vt_endpoint *vt_endpoint_at(size_t index);
+/* By a name such as "simulate"; NULL if there is none. */
+const vt_endpoint *vt_endpoint_find(const char *name);
+const char *vt_endpoint_name(const vt_endpoint *endpoint);
+const char *vt_endpoint_summary(const vt_endpoint *endpoint);
+
+/* Lends a job the cores that are free, for one slice. */
+typedef struct {
+    size_t count; /* the most that can ever run at once, the caller's own included */
+    void *context;
+    /* Calls task(argument, i) for i = 0..n-1 at the same time, 0 on the calling thread, and returns
+     * n once all have returned. It waits for no core: 1 <= n <= most. NULL if there are none. */
+    size_t (*run_parallel)(void *context, void (*task)(void *argument, size_t worker),
+                           void *argument, size_t most);
+} vt_cores;
+
+/* What the program that runs jobs gives them. */
+typedef struct {
+    const vt_limits *limits;
+    vt_memory_pool *pool; /* may be NULL */
+    vt_cores cores;
+    bool has_shard_index; /* a default for a sweep's shard.index */
+    size_t shard_index;
+} vt_host;
+
+/* Percent-decoded. `value` may be NULL. */
+typedef struct {
+    const char *name;
+    const char *value;
+} vt_query_pair;
+
+/* The fields come from `body`, or from `query` if `body` is NULL. The pair named "format" is the
+ * host's business and is skipped; any other pair beside a body is refused. */
+typedef struct {
+    const vt_endpoint *endpoint;
+    vt_format format;
+    const char *body; /* need not end in NUL */
+    size_t body_length;
+    const vt_query_pair *query;
+    size_t query_count;
+} vt_request;
+
+/* What must be known before the first byte is sent. Its strings live as long as the job. */
+typedef struct {
+    int status; /* HTTP's: 200, or 400, 413, 422 or 503 with a problem document as the output */
+    const char *content_type;
+    const char *warnings; /* codes joined by ", ", safe in a header; may be empty */
+    bool whole;           /* vt_job_output holds the entire answer already */
+} vt_head;
+
+typedef struct vt_job vt_job;
+
+/* Does no work yet. Copies both structs; borrows what `host` points to for the job's life, and what
+ * `request` points to until the first vt_job_pump returns. NULL if the system has no memory. */
+vt_job *vt_job_create(const vt_host *host, const vt_request *request);
+void vt_job_destroy(vt_job *job);
+
+/* Works until the slice is over, 64 KiB of output are waiting, or the job is finished. Only time
+ * spent in here counts towards the request's timeout. */
+void vt_job_pump(vt_job *job, const vt_slice *slice);
+/* Whether the job may yet prove tiny: the request is short and has had under a millisecond of
+ * computing. While it holds, a short slice is not worth queueing for. */
+bool vt_job_is_tiny(const vt_job *job);
+/* Ends the job as a failure for the host's own reason, such as a shutdown; with VT_ERR_BUSY the
+ * status is 503. Go on pumping: the job only writes its ending. Ignored once it is ending. */
+void vt_job_abort(vt_job *job, vt_status status, const char *detail);
+
+/* NULL while the answer is held back: until 64 KiB, a second of computing, or the end. */
+const vt_head *vt_job_head(const vt_job *job);
+/* The bytes that wait to be sent; none before there is a head, and perhaps none after a pump. They
+ * stay valid until the next pump. */
+const char *vt_job_output(const vt_job *job, size_t *length);
+void vt_job_consume(vt_job *job, size_t length);
+
+/* No more output will be added. */
+bool vt_job_finished(const vt_job *job);
+/* VT_OK, or how the job failed, early or late. `err`, unless NULL, gets the cause. */
+vt_status vt_job_result(const vt_job *job, vt_error *err);
+/* After the last byte the transfer must be broken off, not ended: a late failure in NDJSON or
+ * CSV, which could otherwise pass for a complete answer. */
+bool vt_job_breaks_off(const vt_job *job);
+/* The time spent computing so far. */
+double vt_job_seconds(const vt_job *job);
+
+#endif
