@@ -1,24 +1,34 @@
-BUILD ?= build
-CFLAGS ?= -O2 -g
+# Volterra. `make help` lists the targets.
 
-WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
-# Without contraction a sum of products rounds alike on every processor and in every evaluator.
-NUMERICS := -ffp-contract=off -fno-math-errno -fno-trapping-math
-ALL_CFLAGS := -std=c17 -D_GNU_SOURCE -I. $(WARNINGS) $(NUMERICS) $(CFLAGS)
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-objects = $(patsubst %.c,$(BUILD)/%.o,$(shell find $(1) -name '*.c'))
-SOLVERS := $(call objects,solvers)
-SOLVER_TESTS := $(call objects,tests/solvers)
+PREFIX ?= /usr/local
+# Debian's Python packages are installed for this interpreter, which need not be first on PATH.
+PYTHON ?= /usr/bin/python3
 
-$(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
+include make/deps.mk
+include make/build.mk
+include make/test.mk
+include make/lint.mk
+include make/bench.mk
 
-$(BUILD)/tests/solvers-test: $(SOLVER_TESTS) $(SOLVERS)
-	$(CC) $(CFLAGS) $^ -lcriterion -llapacke -lm -o $@
+.PHONY: all run install uninstall clean help
 
-.PHONY: test
-test: $(BUILD)/tests/solvers-test
-	$< -j1
+all: $(PROGRAM) ## build build/volterra
 
--include $(SOLVERS:.o=.d) $(SOLVER_TESTS:.o=.d)
+run: $(PROGRAM) ## serve on localhost:8080; ARGS="--port 9000" passes flags
+	$(PROGRAM) $(ARGS)
+
+install: $(PROGRAM) ## copy the program to DESTDIR/PREFIX/bin
+	install -D -m 755 $(PROGRAM) "$(DESTDIR)$(PREFIX)/bin/volterra"
+
+uninstall: ## remove it again
+	rm -f "$(DESTDIR)$(PREFIX)/bin/volterra"
+
+clean: ## remove all that was built
+	rm -rf build
+
+help: ## list the targets
+	@awk -F':.*## ' '/^[a-z%-]+:.*## / { printf "  %-18s %s\n", $$1, $$2 }' Makefile make/*.mk

@@ -1,0 +1,33 @@
+# Formatting, linters and type checkers. ONLY="api tests/api" narrows them to those paths.
+
+ONLY ?= solvers api server tests bench scripts docs deploy
+LINTERS := format tidy python shell
+
+.PHONY: lint $(LINTERS:%=lint-%) format
+
+lint: $(LINTERS:%=lint-%) ## run every linter (needs deps-lint); lint-tidy and so on run one
+
+format: ## lay out the C and C++ files
+	@clang-format -i $(call files,$(ONLY),.c .h .cpp)
+
+lint-format: | $(AFTER_DEPS)
+	@clang-format --dry-run --Werror $(call files,$(ONLY),.c .h .cpp)
+
+# One stamp a file, so that -j shares the work and a second run repeats only what has changed.
+lint-tidy: $(patsubst %,$(BUILD)/tidy/%.ok,$(call files,$(ONLY),.c))
+
+TIDY_FLAGS := -std=c17 -D_GNU_SOURCE -I. -fopenmp-simd
+$(BUILD)/tidy/%.ok: % .clang-tidy $(wildcard */.clang-tidy) | $(AFTER_DEPS)
+	@echo 'clang-tidy $<'; mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(TIDY_FLAGS) -fno-caret-diagnostics
+	@$(CC) $(TIDY_FLAGS) -MM -MP -MT $@ $< >$@
+
+-include $(call files,$(BUILD)/tidy,.ok)
+
+PYTHON_FILES = $(call files,$(ONLY),.py)
+lint-python: | $(AFTER_DEPS)
+	$(if $(PYTHON_FILES),$(PYTHON) -m flake8 $(PYTHON_FILES))
+	$(if $(filter-out tests/%,$(PYTHON_FILES)),$(PYTHON) -m mypy $(filter-out tests/%,$(PYTHON_FILES)))
+
+lint-shell: | $(AFTER_DEPS)
+	shellcheck $(wildcard .ci/run) $(call files,$(ONLY),.sh)
