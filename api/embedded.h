@@ -1,6 +1,6 @@
 /* Files that the build puts inside the program, so that it needs none from the checkout:
- * openapi.yaml, the JSON files under examples/, the dashboard under server/web/, and the system's
- * Chart.js as server/web/vendor/chart.js. */
+ * openapi.yaml, the .json and .txt files under examples/, the dashboard under server/web/, and the
+ * system's Chart.js as server/web/vendor/chart.js. */
 #ifndef VT_API_EMBEDDED_H
 #define VT_API_EMBEDDED_H
 

@@ -60,7 +60,7 @@ $(BUILD)/%.o: %.cpp $(FLAGS) | $(AFTER_DEPS)
 	$(COMPILE) $(CXX) $(ALL_CXXFLAGS) $(DRAGONBOX) -MMD -MP -c $< -o $@
 
 # Files inside the program (api/embedded.h), as NAME=FILE.
-EMBEDDED_FILES := $(wildcard openapi.yaml) $(call files,examples,.json) \
+EMBEDDED_FILES := $(wildcard openapi.yaml) $(call files,examples,.json .txt) \
 	$(call files,server/web,.html .css .js .svg .png .ico)
 EMBEDDED := $(sort $(foreach name,$(EMBEDDED_FILES),$(name)=$(name)) \
 	server/web/vendor/chart.js=$(CHART_JS))
