@@ -20,7 +20,7 @@ vt_document vt_models_document(vt_arena *arena);
 vt_document vt_methods_document(vt_arena *arena);
 vt_document vt_examples_document(vt_arena *arena);
 
-/* The request body of an example, in static memory. A failure suggests a similar id. */
+/* The request body of an example, in static memory. */
 vt_status vt_example_find(const char *id, vt_document *out, vt_error *err);
 
 #endif

@@ -13,18 +13,10 @@
 #ifndef VT_API_JOB_H
 #define VT_API_JOB_H
 
+#include "api/format.h"
 #include "api/limits.h"
 #include "solvers/core/arena.h"
 #include "solvers/core/clock.h"
-
-typedef enum { VT_FORMAT_JSON, VT_FORMAT_NDJSON, VT_FORMAT_CSV, VT_FORMAT_COUNT } vt_format;
-
-/* "json", "ndjson" or "csv". */
-const char *vt_format_name(vt_format format);
-/* The value of Content-Type, which may carry a charset parameter. */
-const char *vt_format_content_type(vt_format format);
-/* Takes the name in any case. A failure lists the formats. */
-vt_status vt_format_find(const char *name, vt_format *out, vt_error *err);
 
 typedef struct vt_endpoint vt_endpoint;
 

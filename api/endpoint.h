@@ -1,0 +1,48 @@
+/* What an endpoint is, and what the job that runs it provides. The job parses the request, reads
+ * `timeout`, keeps the time and holds output back. In JSON it opens the outer object, and ends it
+ * with "warnings", "error" and "status". */
+#ifndef VT_API_ENDPOINT_H
+#define VT_API_ENDPOINT_H
+
+#include "api/job.h"
+#include "api/read/field.h"
+#include "api/write/failure.h"
+
+typedef struct {
+    vt_arena *arena;
+    vt_host host;
+    vt_format format;
+    vt_field request; /* an object without duplicate keys; it lives as long as the job */
+    vt_json json;     /* the answer, in every format */
+    vt_warnings warnings;
+    double timeout; /* seconds of computing allowed */
+    /* Private. */
+    double spent;
+    double resumed_at;
+} vt_task;
+
+/* About the most that one call of `advance` should write. */
+enum { VT_PIECE_BYTES = 4096 };
+
+/* The time spent computing so far. */
+double vt_task_seconds(const vt_task *task);
+
+struct vt_endpoint {
+    const char *name;
+    const char *summary;
+    bool starts_lightly; /* whether a short request means that `create` is quick */
+
+    /* Validates the request, and makes the state that the others get. May begin the answer. */
+    vt_status (*create)(vt_task *task, void **state, vt_error *err);
+    /* Does a piece of the work, and returns once the slice is over or it has written
+     * VT_PIECE_BYTES, if not sooner. Sets *done after the last piece. */
+    vt_status (*advance)(void *state, const vt_slice *slice, bool *done, vt_error *err);
+    /* Called once if the job fails after `create`, for whatever reason. It may add the time and the
+     * state to the failure, and finish what it was in the middle of writing. May be NULL. */
+    void (*interrupt)(void *state, vt_failure *failure);
+    /* In JSON only, after success and failure alike, once all but the outer object is closed:
+     * writes the fields that follow the data. Called again until it returns true. */
+    bool (*conclude)(void *state);
+};
+
+#endif

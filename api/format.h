@@ -1,0 +1,16 @@
+/* The formats of an answer. */
+#ifndef VT_API_FORMAT_H
+#define VT_API_FORMAT_H
+
+#include "solvers/core/status.h"
+
+typedef enum { VT_FORMAT_JSON, VT_FORMAT_NDJSON, VT_FORMAT_CSV, VT_FORMAT_COUNT } vt_format;
+
+/* "json", "ndjson" or "csv". */
+const char *vt_format_name(vt_format format);
+/* The value of Content-Type, which may carry a charset parameter. */
+const char *vt_format_content_type(vt_format format);
+/* Takes the name in any case. A failure lists the formats. */
+vt_status vt_format_find(const char *name, vt_format *out, vt_error *err);
+
+#endif

@@ -1,0 +1,299 @@
+#include "api/job.h"
+
+#include "api/documents.h"
+#include "api/endpoint.h"
+#include "api/read/tree.h"
+#include "api/write/report.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    HELD_BYTES = 64 * 1024,
+    USUAL_ANSWER_BYTES = 16 * 1024,
+    TINY_REQUEST_BYTES = 4096,
+    WARNING_CODE_BYTES = 40,
+    HTTP_OK = 200,
+    HTTP_CONTENT_TOO_LARGE = 413,
+};
+static const double HELD_SECONDS = 1;
+static const double TINY_SECONDS = 1e-3;
+
+typedef enum { READING, WORKING, CONCLUDING, FINISHED } stage;
+
+struct vt_job {
+    /* The job and its output are kept apart from the request's memory, so that a refusal of memory
+     * can still be reported. What the output takes is charged to the request afterwards. */
+    vt_arena *own_arena;
+    vt_buffer output;
+    size_t consumed;
+    size_t charged;
+
+    vt_request request;
+    bool short_request;
+    cJSON *tree;
+    vt_task task;
+    void *state;
+    stage stage;
+    vt_failure failure;
+    bool breaks_off;
+
+    bool has_head;
+    vt_head head;
+    char warning_codes[VT_MAX_WARNINGS * WARNING_CODE_BYTES];
+};
+
+double vt_task_seconds(const vt_task *task) {
+    return task->spent + (vt_clock_now() - task->resumed_at);
+}
+
+static size_t request_bytes(const vt_request *request) {
+    size_t bytes = request->body ? request->body_length : 0;
+    for (size_t i = 0; i < request->query_count; i++) {
+        const vt_query_pair *pair = &request->query[i];
+        bytes += strlen(pair->name) + (pair->value ? strlen(pair->value) : 0);
+    }
+    return bytes;
+}
+
+vt_job *vt_job_create(const vt_host *host, const vt_request *request) {
+    vt_arena *own_arena = vt_arena_create(SIZE_MAX, NULL);
+    vt_job *job = VT_NEW(own_arena, vt_job, 1);
+    if (!job) {
+        vt_arena_destroy(own_arena);
+        return NULL;
+    }
+    job->own_arena = own_arena;
+    job->output.arena = own_arena;
+    job->request = *request;
+    job->short_request = request_bytes(request) <= TINY_REQUEST_BYTES;
+
+    vt_task *task = &job->task;
+    task->arena = vt_arena_create(vt_limit_size(host->limits, VT_LIMIT_REQUEST_MEMORY), host->pool);
+    task->host = *host;
+    task->format = request->format;
+    task->json.buffer = &job->output;
+    task->timeout = host->limits->value[VT_LIMIT_SECONDS];
+    return job;
+}
+
+void vt_job_destroy(vt_job *job) {
+    if (!job) return;
+    cJSON_Delete(job->tree);
+    vt_arena_destroy(job->task.arena);
+    vt_arena_destroy(job->own_arena);
+}
+
+static void release_head(vt_job *job, int status, const char *content_type) {
+    const vt_warnings *warnings = &job->task.warnings;
+    char *end = job->warning_codes;
+    for (size_t i = 0; i < warnings->count; i++) {
+        end += snprintf(end, WARNING_CODE_BYTES, "%s%.36s", i > 0 ? ", " : "",
+                        warnings->items[i].code);
+    }
+    job->head = (vt_head){.status = status,
+                          .content_type = content_type,
+                          .warnings = job->warning_codes,
+                          .whole = job->stage == FINISHED};
+    job->has_head = true;
+}
+
+/* A line that holds a problem document, inside an object if `key` is not NULL. */
+static void write_failure_line(vt_job *job, const char *key) {
+    vt_json json = {.buffer = &job->output};
+    if (key) vt_json_open_object(&json, NULL);
+    vt_failure_write(&json, key, &job->failure);
+    vt_json_close_to(&json, 0);
+    vt_buffer_put(&job->output, '\n');
+}
+
+static void end_work(vt_job *job) {
+    vt_json_close_to(&job->task.json, 1);
+    job->stage = job->task.format == VT_FORMAT_JSON ? CONCLUDING : FINISHED;
+}
+
+/* Ends the job with job->failure. */
+static void fail(vt_job *job) {
+    const vt_endpoint *endpoint = job->request.endpoint;
+    if (job->stage == WORKING && endpoint->interrupt) {
+        endpoint->interrupt(job->state, &job->failure);
+    }
+    if (!job->has_head) {
+        job->output.length = 0;
+        write_failure_line(job, NULL);
+        job->stage = FINISHED;
+        release_head(job, vt_failure_http_status(&job->failure), VT_PROBLEM_CONTENT_TYPE);
+        return;
+    }
+    if (job->task.format == VT_FORMAT_NDJSON) write_failure_line(job, "error");
+    job->breaks_off = job->task.format != VT_FORMAT_JSON;
+    end_work(job);
+}
+
+static vt_status parse_request(vt_job *job, vt_error *err) {
+    const vt_request *request = &job->request;
+    const vt_limits *limits = job->task.host.limits;
+    vt_arena *arena = job->task.arena;
+    if (!request->body) {
+        return vt_tree_from_query(arena, limits, request->query, request->query_count, &job->tree,
+                                  err);
+    }
+    for (size_t i = 0; i < request->query_count; i++) {
+        if (!vt_query_is_field(&request->query[i])) continue;
+        return vt_fail(err, VT_ERR_INPUT,
+                       "Beside a body, the query string takes only \"format\". Move \"%.60s\" "
+                       "into the body.",
+                       request->query[i].name);
+    }
+    if (vt_limit_check(limits, VT_LIMIT_BODY, (double)request->body_length, NULL, err) != VT_OK) {
+        job->failure.http_status = HTTP_CONTENT_TOO_LARGE;
+        return VT_ERR_LIMIT;
+    }
+    return vt_tree_from_json(arena, limits, request->body, request->body_length, &job->tree,
+                             &job->failure.line, err);
+}
+
+static vt_status begin(vt_job *job, vt_error *err) {
+    vt_task *task = &job->task;
+    VT_TRY(parse_request(job, err));
+    VT_TRY(vt_field_root(task->arena, job->tree, &task->request, err));
+    double timeout = task->timeout;
+    VT_TRY(vt_field_number(vt_field_get(task->request, "timeout"), VT_POSITIVE, &timeout, err));
+    VT_TRY(vt_limit_check(task->host.limits, VT_LIMIT_SECONDS, timeout, "/timeout", err));
+    task->timeout = timeout;
+
+    vt_buffer_reserve(&job->output, USUAL_ANSWER_BYTES);
+    if (task->format == VT_FORMAT_JSON) vt_json_open_object(&task->json, NULL);
+    VT_TRY(job->request.endpoint->create(task, &job->state, err));
+    job->stage = WORKING;
+    return VT_OK;
+}
+
+static vt_status charge_output(vt_job *job, vt_error *err) {
+    size_t growth = job->output.capacity - job->charged;
+    job->charged += growth;
+    if (growth == 0 || vt_arena_charge(job->task.arena, growth)) return VT_OK;
+    return vt_arena_check(job->task.arena, err);
+}
+
+static vt_status work(vt_job *job, const vt_slice *slice, vt_error *err) {
+    bool done = false;
+    VT_TRY(job->request.endpoint->advance(job->state, slice, &done, err));
+    VT_TRY(charge_output(job, err));
+    if (done) end_work(job);
+    return VT_OK;
+}
+
+static void conclude(vt_job *job) {
+    if (!job->request.endpoint->conclude(job->state)) return;
+    vt_json *json = &job->task.json;
+    bool failed = job->failure.status != VT_OK;
+    vt_report_warnings(json, &job->task.warnings);
+    if (failed) vt_failure_write(json, "error", &job->failure);
+    vt_json_text(json, "status", failed ? "failed" : "ok");
+    vt_json_close(json);
+    vt_buffer_put(&job->output, '\n');
+    job->stage = FINISHED;
+}
+
+static void take_turn(vt_job *job, const vt_slice *slice) {
+    if (job->stage == CONCLUDING) {
+        conclude(job);
+        return;
+    }
+    vt_error *err = &job->failure.error;
+    job->failure.status = job->stage == READING ? begin(job, err) : work(job, slice, err);
+    if (job->failure.status != VT_OK) fail(job);
+}
+
+static void time_out(vt_job *job) {
+    const vt_task *task = &job->task;
+    bool own = task->timeout < task->host.limits->value[VT_LIMIT_SECONDS];
+    char detail[VT_DETAIL_SIZE];
+    (void)snprintf(detail, sizeof detail, "The %g seconds of computing allowed (%s) are spent.",
+                   task->timeout, own ? "timeout" : "--max-seconds");
+    vt_failure_out_of_time(&job->failure, detail, &task->warnings);
+    fail(job);
+}
+
+/* The system itself had no memory for the output, so not even an ending can be written. */
+static void give_up(vt_job *job) {
+    job->failure.status = vt_arena_check(job->own_arena, &job->failure.error);
+    job->output.length = 0;
+    job->breaks_off = job->has_head;
+    job->stage = FINISHED;
+    if (!job->has_head || job->head.whole) {
+        release_head(job, vt_failure_http_status(&job->failure), VT_PROBLEM_CONTENT_TYPE);
+    }
+}
+
+static void drop_consumed(vt_job *job) {
+    if (job->consumed == 0) return;
+    job->output.length -= job->consumed;
+    memmove(job->output.bytes, job->output.bytes + job->consumed, job->output.length);
+    job->consumed = 0;
+}
+
+void vt_job_pump(vt_job *job, const vt_slice *slice) {
+    if (job->stage == FINISHED || job->output.length - job->consumed >= HELD_BYTES) return;
+    drop_consumed(job);
+    vt_task *task = &job->task;
+    task->resumed_at = vt_clock_now();
+    double origin = task->resumed_at - task->spent;
+    double pause_at = job->has_head ? slice->ends_at : fmin(slice->ends_at, origin + HELD_SECONDS);
+    double now = 0;
+    do {
+        take_turn(job, &(vt_slice){.ends_at = fmin(pause_at, origin + task->timeout)});
+        now = vt_clock_now();
+        if (job->stage == WORKING && now >= origin + task->timeout) time_out(job);
+    } while (job->stage != FINISHED && job->output.length < HELD_BYTES && now < pause_at);
+    task->spent = now - origin;
+
+    if (job->output.failed) give_up(job);
+    bool due = job->output.length >= HELD_BYTES || task->spent >= HELD_SECONDS;
+    if (!job->has_head && (due || job->stage == FINISHED)) {
+        release_head(job, HTTP_OK, vt_format_content_type(task->format));
+    }
+}
+
+bool vt_job_is_tiny(const vt_job *job) {
+    return job->short_request && job->request.endpoint->starts_lightly &&
+           job->task.spent < TINY_SECONDS;
+}
+
+void vt_job_abort(vt_job *job, vt_status status, const char *detail) {
+    if (job->stage >= CONCLUDING) return;
+    job->task.resumed_at = vt_clock_now();
+    job->failure.status = vt_fail(&job->failure.error, status, "%s", detail);
+    fail(job);
+}
+
+const vt_head *vt_job_head(const vt_job *job) {
+    return job->has_head ? &job->head : NULL;
+}
+
+const char *vt_job_output(const vt_job *job, size_t *length) {
+    *length = job->has_head ? job->output.length - job->consumed : 0;
+    return *length > 0 ? job->output.bytes + job->consumed : "";
+}
+
+void vt_job_consume(vt_job *job, size_t length) {
+    job->consumed += length;
+}
+
+bool vt_job_finished(const vt_job *job) {
+    return job->stage == FINISHED;
+}
+
+vt_status vt_job_result(const vt_job *job, vt_error *err) {
+    if (err) *err = job->failure.error;
+    return job->failure.status;
+}
+
+bool vt_job_breaks_off(const vt_job *job) {
+    return job->breaks_off;
+}
+
+double vt_job_seconds(const vt_job *job) {
+    return job->task.spent;
+}

@@ -1,0 +1,81 @@
+#include "api/read/problem.h"
+
+static const char *const DIRECTIONS[] = {
+    [VT_CROSS_ANY] = "any", [VT_CROSS_UP] = "up", [VT_CROSS_DOWN] = "down"};
+
+/* Whether a node can only be 0 or 1, so that it never crosses zero. `&&`, `||` and `!` are written
+ * with these operations. `known` answers for the nodes before it. */
+static bool is_truth(const vt_node *node, vt_node_id id, const bool *known) {
+    const vt_node_id *operand = node->operand;
+    switch ((vt_op)node->op) {
+    case VT_OP_LESS:
+    case VT_OP_LESS_EQUAL:
+    case VT_OP_EQUAL:
+        return true;
+    case VT_OP_SUB:
+        return operand[0] == VT_ONE && known[operand[1]];
+    case VT_OP_MUL:
+    case VT_OP_MIN:
+    case VT_OP_MAX:
+        return known[operand[0]] && known[operand[1]];
+    case VT_OP_IF:
+        return known[operand[1]] && known[operand[2]];
+    default:
+        return id == VT_ZERO || id == VT_ONE;
+    }
+}
+
+static vt_status refuse_comparisons(vt_arena *arena, vt_field list, const vt_ivp *ivp,
+                                    vt_error *err) {
+    const vt_graph *graph = ivp->model->graph;
+    bool *truth = VT_NEW(arena, bool, graph->count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (vt_node_id id = 0; id < graph->count; id++) {
+        truth[id] = is_truth(&graph->nodes[id], id, truth);
+    }
+    const vt_event *event = ivp->events;
+    VT_EACH_ITEM(item, list) {
+        vt_field when = vt_field_get(item, "when");
+        if (!(graph->nodes[event->when].uses & VT_USES_MOTION)) {
+            return vt_field_fail(when, err,
+                                 "never changes, so it cannot cross zero. Write a difference, "
+                                 "such as \"x - 3\" or \"t - 5\".");
+        }
+        if (truth[event->when]) {
+            return vt_field_fail(when, err,
+                                 "is a comparison, but an event is where an expression crosses "
+                                 "zero. For x < 3, write \"x - 3\" with \"direction\": \"down\".");
+        }
+        event++;
+    }
+    vt_release(arena, truth);
+    return VT_OK;
+}
+
+static vt_status read_event(vt_task *task, vt_model *model, vt_field field, vt_event *out,
+                            vt_error *err) {
+    static const char *const FIELDS[] = {"when", "name", "direction", "stop", NULL};
+    vt_field when = vt_field_get(field, "when");
+    VT_TRY(vt_field_require(field, "{\"when\": \"x - 3\"}", err));
+    VT_TRY(vt_field_object(field, FIELDS, err));
+    VT_TRY(vt_field_require(when, "\"x - 3\"", err));
+    VT_TRY(vt_model_parse_field(task, model, when, &out->when, err));
+    VT_TRY(vt_field_expression(task->arena, when, &out->name, err));
+    VT_TRY(vt_field_expression(task->arena, vt_field_get(field, "name"), &out->name, err));
+    size_t direction = VT_CROSS_ANY;
+    VT_TRY(vt_field_choice(vt_field_get(field, "direction"), "direction", DIRECTIONS,
+                           VT_COUNT(DIRECTIONS), &direction, err));
+    out->direction = (vt_crossing)direction;
+    return vt_field_flag(vt_field_get(field, "stop"), &out->stop, err);
+}
+
+vt_status vt_events_read(vt_task *task, vt_model *model, vt_ivp *ivp, vt_error *err) {
+    vt_field list = vt_field_get(task->request, "events");
+    ivp->event_count = vt_field_item_count(list);
+    if (ivp->event_count == 0) return VT_OK;
+    vt_event *event = VT_NEW(task->arena, vt_event, ivp->event_count);
+    VT_TRY(vt_arena_check(task->arena, err));
+    ivp->events = event;
+    VT_EACH_ITEM(item, list) VT_TRY(read_event(task, model, item, event++, err));
+    return refuse_comparisons(task->arena, list, ivp, err);
+}

@@ -1,0 +1,93 @@
+/* The fields of a request: finding them, checking them, and naming them in failures.
+ *
+ * A field that is left out or null is absent. The readers accept an absent field and leave *out as
+ * it is, so set the default first, or call vt_field_require. */
+#ifndef VT_API_READ_FIELD_H
+#define VT_API_READ_FIELD_H
+
+#include "solvers/core/names.h"
+
+#include <cjson/cJSON.h>
+#include <float.h>
+
+typedef struct {
+    const cJSON *root;
+    const cJSON *node;   /* NULL if left out */
+    const cJSON *parent; /* where it is, or would be */
+    const char *key;     /* NULL for an item of a list */
+} vt_field;
+
+/* Checks that the tree is an object, and that no object in it has a name twice. */
+vt_status vt_field_root(vt_arena *arena, const cJSON *tree, vt_field *out, vt_error *err);
+/* Takes time in proportion to the size of the object, and is absent if that is no object. */
+vt_field vt_field_get(vt_field object, const char *key);
+
+static inline bool vt_field_present(vt_field field) {
+    return field.node && !cJSON_IsNull(field.node);
+}
+
+/* The members of an object, apart from those that are null. */
+#define VT_EACH_MEMBER(member, object)                                                             \
+    for (vt_field member = vt_field_first_member(object); (member).node;                           \
+         (member) = vt_field_next(member))
+/* The items of an array. Any other value is taken as a list of one. */
+#define VT_EACH_ITEM(item, list)                                                                   \
+    for (vt_field item = vt_field_first_item(list); (item).node; (item) = vt_field_next(item))
+
+vt_field vt_field_first_member(vt_field object);
+vt_field vt_field_first_item(vt_field list);
+vt_field vt_field_next(vt_field field);
+size_t vt_field_member_count(vt_field object);
+size_t vt_field_item_count(vt_field list);
+
+/* The JSON pointer (RFC 6901). It searches the tree, so it is for failures and not for loops. */
+void vt_field_pointer(vt_field field, char pointer[VT_POINTER_SIZE]);
+/* The pointer to the member `key` of what `parent` points to; NULL if the arena refuses. */
+const char *vt_pointer_join(vt_arena *arena, const char *parent, const char *key);
+
+/* VT_ERR_INPUT with the field's pointer. The detail is its dotted name, a space, and the text:
+ * "must be ...". */
+vt_status vt_field_fail(vt_field field, vt_error *err, const char *format, ...) VT_PRINTF(3);
+/* `example` is JSON that the field could hold. */
+vt_status vt_field_require(vt_field field, const char *example, vt_error *err);
+/* Fails because `name` is none of `names`, which are a `kind` ("species") each, and suggests. */
+vt_status vt_field_fail_unknown(vt_field field, const char *kind, const char *name,
+                                const char *const *names, size_t count, vt_error *err);
+
+/* An object with no members but `known`, a list that ends in NULL; with any if `known` is NULL. */
+vt_status vt_field_object(vt_field field, const char *const *known, vt_error *err);
+/* One field for each species, absent where none is given, from an object by name or from an array
+ * in their order. */
+vt_status vt_field_by_species(vt_arena *arena, vt_field field, const vt_names *species,
+                              vt_field **out, vt_error *err);
+
+typedef struct {
+    double least, most; /* inclusive */
+    bool whole;
+} vt_range;
+
+#define VT_FINITE ((vt_range){-DBL_MAX, DBL_MAX, false})
+#define VT_NOT_NEGATIVE ((vt_range){0, DBL_MAX, false})
+#define VT_POSITIVE ((vt_range){DBL_TRUE_MIN, DBL_MAX, false})
+
+/* Whether it is a number, in quotes or not. */
+bool vt_field_is_number(vt_field field);
+vt_status vt_field_number(vt_field field, vt_range range, double *out, vt_error *err);
+/* A whole number from `least` up to 2^53. */
+vt_status vt_field_size(vt_field field, size_t least, size_t *out, vt_error *err);
+/* A list of exactly `count` numbers. */
+vt_status vt_field_numbers(vt_field field, vt_range range, size_t count, double *out,
+                           vt_error *err);
+/* A list of one or more numbers. */
+vt_status vt_field_number_list(vt_arena *arena, vt_field field, vt_range range, double **out,
+                               size_t *count, vt_error *err);
+vt_status vt_field_flag(vt_field field, bool *out, vt_error *err);
+/* The text lives as long as the tree. */
+vt_status vt_field_text(vt_field field, const char **out, vt_error *err);
+/* Text, or a number as text. */
+vt_status vt_field_expression(vt_arena *arena, vt_field field, const char **out, vt_error *err);
+/* The index of one of `names`, matched in any case and whatever its hyphens and spaces. */
+vt_status vt_field_choice(vt_field field, const char *kind, const char *const *names, size_t count,
+                          size_t *out, vt_error *err);
+
+#endif

@@ -1,0 +1,253 @@
+#include "api/read/model.h"
+
+#include "api/write/number.h"
+
+#include <string.h>
+
+static vt_status index_species(vt_task *task, vt_model_source *source, vt_error *err) {
+    size_t count = source->spec.species_count;
+    const char **names = VT_NEW(task->arena, const char *, count);
+    VT_TRY(vt_arena_check(task->arena, err));
+    for (size_t i = 0; i < count; i++) names[i] = source->spec.equations[i].name;
+    return vt_names_index(task->arena, names, count, &source->species, err);
+}
+
+static vt_status check_species_count(const vt_task *task, vt_field field, size_t count,
+                                     vt_error *err) {
+    if (count == 0) return vt_field_fail(field, err, "is empty. Give at least one species.");
+    char pointer[VT_POINTER_SIZE];
+    vt_field_pointer(field, pointer);
+    return vt_limit_check(task->host.limits, VT_LIMIT_SPECIES, (double)count, pointer, err);
+}
+
+static vt_status read_catalogue_name(vt_task *task, vt_field field, vt_model_source *source,
+                                     vt_error *err) {
+    size_t count = vt_catalogue_count();
+    const char **names = VT_NEW(task->arena, const char *, count);
+    VT_TRY(vt_arena_check(task->arena, err));
+    for (size_t i = 0; i < count; i++) names[i] = vt_catalogue_at(i)->name;
+    size_t index = 0;
+    VT_TRY(vt_field_choice(field, "model", names, count, &index, err));
+    source->catalogue = vt_catalogue_at(index);
+    source->name = source->catalogue->name;
+    source->spec = source->catalogue->spec;
+    return check_species_count(task, field, source->spec.species_count, err);
+}
+
+static vt_status read_formulas(vt_arena *arena, vt_field object, const char *pointer,
+                               const vt_formula **out, size_t *count, vt_error *err) {
+    VT_TRY(vt_field_object(object, NULL, err));
+    *count = vt_field_member_count(object);
+    vt_formula *formula = VT_NEW(arena, vt_formula, *count);
+    VT_TRY(vt_arena_check(arena, err));
+    *out = formula;
+    VT_EACH_MEMBER(member, object) {
+        formula->name = member.key;
+        formula->pointer = vt_pointer_join(arena, pointer, member.key);
+        VT_TRY(vt_field_expression(arena, member, &formula->text, err));
+        formula++;
+    }
+    return vt_arena_check(arena, err);
+}
+
+static vt_status read_equations(vt_task *task, vt_field model, vt_model_source *source,
+                                vt_error *err) {
+    vt_model_spec *spec = &source->spec;
+    vt_field equations = vt_field_get(model, "equations");
+    source->name = "custom";
+    VT_TRY(vt_field_require(equations, "{\"x\": \"r*x*(1 - x)\"}", err));
+    VT_TRY(read_formulas(task->arena, equations, "/model/equations", &spec->equations,
+                         &spec->species_count, err));
+    VT_TRY(check_species_count(task, equations, spec->species_count, err));
+    return read_formulas(task->arena, vt_field_get(model, "definitions"), "/model/definitions",
+                         &spec->definitions, &spec->definition_count, err);
+}
+
+static vt_status read_community_names(vt_task *task, vt_field list, vt_model_spec *spec,
+                                      vt_error *err) {
+    VT_TRY(vt_field_require(list, "[\"hare\", \"lynx\"]", err));
+    VT_TRY(check_species_count(task, list, vt_field_item_count(list), err));
+    vt_formula *species = VT_NEW(task->arena, vt_formula, vt_field_item_count(list));
+    VT_TRY(vt_arena_check(task->arena, err));
+    spec->equations = species;
+    VT_EACH_ITEM(item, list) {
+        vt_numeral position = vt_number_text((double)spec->species_count++);
+        species->pointer = vt_pointer_join(task->arena, "/model/species", position.text);
+        VT_TRY(vt_field_require(item, "\"hare\"", err));
+        VT_TRY(vt_field_text(item, &species->name, err));
+        species++;
+    }
+    return vt_arena_check(task->arena, err);
+}
+
+static vt_status read_community(vt_task *task, vt_field model, vt_model_source *source,
+                                vt_error *err) {
+    vt_field growth = vt_field_get(model, "growth");
+    vt_field rows = vt_field_get(model, "interactions");
+    source->name = "community";
+    VT_TRY(read_community_names(task, vt_field_get(model, "species"), &source->spec, err));
+    VT_TRY(vt_field_require(growth, "[1, -0.5]", err));
+    VT_TRY(vt_field_require(rows, "[[0, -1], [0.5, 0]]", err));
+    size_t count = source->spec.species_count;
+    if (vt_field_item_count(rows) != count) {
+        return vt_field_fail(rows, err, "needs a row for each of the %zu species, and has %zu.",
+                             count, vt_field_item_count(rows));
+    }
+    double *rates = VT_NEW(task->arena, double, count);
+    double *entries = vt_alloc(task->arena, count, count * sizeof(double));
+    VT_TRY(vt_arena_check(task->arena, err));
+    source->spec.growth = rates;
+    source->spec.interactions = entries;
+    VT_TRY(vt_field_numbers(growth, VT_FINITE, count, rates, err));
+    VT_EACH_ITEM(row, rows) {
+        VT_TRY(vt_field_require(row, "[0, -1]", err));
+        VT_TRY(vt_field_numbers(row, VT_FINITE, count, entries, err));
+        entries += count;
+    }
+    return VT_OK;
+}
+
+static vt_status read_form(vt_task *task, vt_field model, vt_model_source *source, vt_error *err) {
+    static const char *const FIELDS[] = {"equations", "definitions",  "species",
+                                         "growth",    "interactions", NULL};
+    VT_TRY(vt_field_require(model, "\"lotka_volterra\" or {\"equations\": {\"x\": \"-x\"}}", err));
+    if (!cJSON_IsObject(model.node)) return read_catalogue_name(task, model, source, err);
+    VT_TRY(vt_field_object(model, FIELDS, err));
+
+    size_t text_fields = (size_t)vt_field_present(vt_field_get(model, "equations")) +
+                         (size_t)vt_field_present(vt_field_get(model, "definitions"));
+    if (text_fields == vt_field_member_count(model))
+        return read_equations(task, model, source, err);
+    if (text_fields == 0) return read_community(task, model, source, err);
+    return vt_field_fail(model, err,
+                         "mixes two forms. Give either equations and definitions, or species, "
+                         "growth and interactions.");
+}
+
+static size_t find_among(const vt_model_source *source, size_t count, const char *name) {
+    const vt_catalogue_model *catalogue = source->catalogue;
+    for (size_t i = 0; catalogue && i < catalogue->alias_count; i++) {
+        if (strcmp(catalogue->aliases[i].alias, name) == 0) name = catalogue->aliases[i].name;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(source->parameters[i].name, name) == 0) return i;
+    }
+    return VT_NOT_FOUND;
+}
+
+size_t vt_model_find_parameter(const vt_model_source *source, const char *name) {
+    return find_among(source, source->spec.parameter_count, name);
+}
+
+static vt_status list_parameters(vt_task *task, vt_model_source *source, vt_error *err) {
+    vt_field given = vt_field_get(task->request, "parameters");
+    VT_TRY(vt_field_object(given, NULL, err));
+    size_t built_in = source->spec.parameter_count;
+    size_t most = built_in + vt_field_member_count(given);
+    source->parameters = VT_NEW(task->arena, vt_parameter, most);
+    source->parameter_fields = VT_NEW(task->arena, vt_field, most);
+    VT_TRY(vt_arena_check(task->arena, err));
+    for (size_t i = 0; i < built_in; i++) {
+        source->parameters[i] = source->spec.parameters[i];
+        source->parameter_fields[i] = vt_field_get(given, source->parameters[i].name);
+    }
+    source->spec.parameters = source->parameters;
+
+    VT_EACH_MEMBER(member, given) {
+        size_t i = find_among(source, built_in, member.key);
+        if (i == VT_NOT_FOUND) {
+            i = source->spec.parameter_count++;
+            source->parameters[i].name = member.key;
+        }
+        vt_field other = source->parameter_fields[i];
+        if (vt_field_present(other) && other.node != member.node) {
+            return vt_field_fail(member, err, "is another name for %s. Give only one of them.",
+                                 other.key);
+        }
+        source->parameter_fields[i] = member;
+        source->parameters[i].pointer = vt_pointer_join(task->arena, "/parameters", member.key);
+    }
+    return vt_arena_check(task->arena, err);
+}
+
+vt_status vt_model_read(vt_task *task, vt_model_source *out, vt_error *err) {
+    *out = (vt_model_source){.name = NULL};
+    VT_TRY(read_form(task, vt_field_get(task->request, "model"), out, err));
+    out->spec.max_nesting = vt_limit_size(task->host.limits, VT_LIMIT_EXPRESSION_NESTING);
+    VT_TRY(index_species(task, out, err));
+    return list_parameters(task, out, err);
+}
+
+vt_status vt_model_add_parameter(vt_task *task, vt_model_source *source, vt_parameter parameter,
+                                 vt_error *err) {
+    size_t last = source->spec.parameter_count;
+    vt_arena *arena = task->arena;
+    vt_parameter *parameters = vt_resize(arena, source->parameters, last + 1, sizeof *parameters);
+    vt_field *fields = vt_resize(arena, source->parameter_fields, last + 1, sizeof *fields);
+    VT_TRY(vt_arena_check(arena, err));
+    parameters[last] = parameter;
+    fields[last] = (vt_field){.root = task->request.root, .parent = task->request.node};
+    source->spec.parameters = source->parameters = parameters;
+    source->parameter_fields = fields;
+    source->spec.parameter_count++;
+    return VT_OK;
+}
+
+vt_status vt_model_build(vt_task *task, vt_model_source *source, const char *const *fixed_columns,
+                         vt_error *err) {
+    for (const char *const *column = fixed_columns; column && *column; column++) {
+        size_t i = vt_names_find(&source->species, *column, strlen(*column));
+        if (i == VT_NOT_FOUND) continue;
+        return vt_fail_at(err, VT_ERR_INPUT, source->spec.equations[i].pointer,
+                          "\"%s\" is a column of the answer. Give the species another name.",
+                          *column);
+    }
+    for (size_t i = 0; i < source->spec.parameter_count; i++) {
+        vt_parameter *parameter = &source->parameters[i];
+        if (parameter->varies) continue;
+        VT_TRY(vt_field_number(source->parameter_fields[i], VT_FINITE, &parameter->value, err));
+    }
+    return vt_model_create(task->arena, &source->spec, &source->model, err);
+}
+
+vt_status vt_model_parse_field(vt_task *task, vt_model *model, vt_field field, vt_node_id *out,
+                               vt_error *err) {
+    const char *text = NULL;
+    VT_TRY(vt_field_expression(task->arena, field, &text, err));
+    vt_status status = text ? vt_model_parse(model, text, NULL, out, err) : VT_OK;
+    if (status != VT_OK) vt_field_pointer(field, err->pointer);
+    return status;
+}
+
+static vt_status fail_unknown_parameter(vt_task *task, const vt_model_source *source,
+                                        vt_field field, vt_error *err) {
+    const vt_catalogue_model *catalogue = source->catalogue;
+    size_t built_in = catalogue ? catalogue->spec.parameter_count : 0;
+    size_t count = built_in + (catalogue ? catalogue->alias_count : 0);
+    const char **names = VT_NEW(task->arena, const char *, count);
+    VT_TRY(vt_arena_check(task->arena, err));
+    for (size_t i = 0; catalogue && i < count; i++) {
+        names[i] =
+            i < built_in ? source->parameters[i].name : catalogue->aliases[i - built_in].alias;
+    }
+    return vt_field_fail_unknown(field, "parameter", field.key, names, count, err);
+}
+
+vt_status vt_model_check_unused(vt_task *task, const vt_model_source *source, vt_error *err) {
+    size_t built_in = source->catalogue ? source->catalogue->spec.parameter_count : 0;
+    const char *first = NULL;
+    size_t unused = 0;
+    for (size_t i = built_in; i < source->spec.parameter_count; i++) {
+        vt_field field = source->parameter_fields[i];
+        if (source->model->parameter_used[i] || !vt_field_present(field)) continue;
+        if (source->catalogue || source->spec.growth) {
+            return fail_unknown_parameter(task, source, field, err);
+        }
+        if (unused++ == 0) first = field.key;
+    }
+    if (unused == 0) return VT_OK;
+    vt_warn(&task->warnings, "unused-parameter",
+            "No expression uses the parameter \"%.60s\"%s. Check the equations for a slip.", first,
+            unused > 1 ? ", and there are more like it" : "");
+    return VT_OK;
+}

@@ -1,0 +1,38 @@
+/* The problem that is common to all endpoints: whole, and in pieces for those that extend it. */
+#ifndef VT_API_READ_PROBLEM_H
+#define VT_API_READ_PROBLEM_H
+
+#include "api/read/method.h"
+#include "api/read/model.h"
+#include "api/read/times.h"
+#include "solvers/ode/run.h"
+
+/* The start of every endpoint's list of known fields. */
+#define VT_PROBLEM_FIELDS                                                                          \
+    "model", "parameters", "initial", "t_span", "output", "dt", "rtol", "atol", "timeout"
+
+enum { VT_DEFAULT_POINTS = 201 };
+
+typedef struct {
+    vt_model_source source;
+    vt_shared_options shared;
+    vt_ivp ivp; /* with the task's warnings, but as yet no method or events */
+    vt_times times;
+    const char **columns; /* "t" and the species */
+} vt_problem;
+
+/* Call vt_problem_finish once the methods and any further expressions have been read. */
+vt_status vt_problem_read(vt_task *task, vt_problem *out, vt_error *err);
+/* Reports parameters and options that nothing has used. */
+vt_status vt_problem_finish(vt_task *task, const vt_problem *problem, vt_error *err);
+
+/* `t_span`, or the catalogue's. */
+vt_status vt_span_read(const vt_task *task, const vt_model_source *source, double span[2],
+                       vt_error *err);
+/* One species' initial value, from its entry of vt_field_by_species or else from the catalogue. */
+vt_status vt_initial_read(const vt_model_source *source, size_t species, vt_field field,
+                          double *out, vt_error *err);
+/* Sets the events of `ivp` from `events`. */
+vt_status vt_events_read(vt_task *task, vt_model *model, vt_ivp *ivp, vt_error *err);
+
+#endif

@@ -1,0 +1,146 @@
+#include "api/read/tree.h"
+
+#include "api/read/field.h"
+#include "api/utf8.h"
+#include "api/write/number.h"
+
+#include <string.h>
+
+/* Each name is looked up among the earlier ones, so their number is bounded. */
+enum { MOST_PAIRS = 1024 };
+
+typedef struct {
+    vt_arena *arena;
+    const vt_limits *limits;
+    cJSON *root;
+} builder;
+
+bool vt_query_is_field(const vt_query_pair *pair) {
+    bool blank = pair->name[0] == '\0' && (!pair->value || pair->value[0] == '\0');
+    return !blank && strcmp(pair->name, "format") != 0;
+}
+
+static bool is_utf8(const char *text) {
+    while (*text && vt_utf8_length(text) > 0) text += vt_utf8_length(text);
+    return *text == '\0';
+}
+
+static vt_status fail_for_memory(vt_error *err) {
+    return vt_arena_check(NULL, err);
+}
+
+/* Takes over `value`, which may be NULL for want of memory. */
+static vt_status attach(cJSON *parent, const char *key, cJSON *value, vt_error *err) {
+    if (key ? cJSON_AddItemToObject(parent, key, value) : cJSON_AddItemToArray(parent, value)) {
+        return VT_OK;
+    }
+    cJSON_Delete(value);
+    return fail_for_memory(err);
+}
+
+/* The first comma outside parentheses, or NULL. */
+static char *find_separator(char *text) {
+    for (int depth = 0; *text; text++) {
+        depth += (*text == '(') - (*text == ')');
+        if (*text == ',' && depth == 0) return text;
+    }
+    return NULL;
+}
+
+static vt_status add_list(cJSON *parent, const char *key, char *text, vt_error *err) {
+    cJSON *list = cJSON_CreateArray();
+    VT_TRY(attach(parent, key, list, err));
+    while (text) {
+        char *comma = find_separator(text);
+        if (comma) *comma = '\0';
+        VT_TRY(attach(list, NULL, cJSON_CreateString(text), err));
+        text = comma ? comma + 1 : NULL;
+    }
+    return VT_OK;
+}
+
+static vt_status add_value(const builder *build, cJSON *parent, const char *key, char *text,
+                           vt_error *err) {
+    if (*text == '\0') return attach(parent, key, cJSON_CreateNull(), err);
+    if (strchr("{[\"", *text)) {
+        cJSON *value = NULL;
+        size_t line = 0;
+        vt_status status =
+            vt_tree_from_json(build->arena, build->limits, text, strlen(text), &value, &line, err);
+        if (status == VT_OK) return attach(parent, key, value, err);
+        vt_field field = {.root = build->root, .parent = parent, .key = key};
+        vt_field_pointer(field, err->pointer);
+        return status;
+    }
+    if (find_separator(text)) return add_list(parent, key, text, err);
+    return attach(parent, key, cJSON_CreateString(text), err);
+}
+
+static size_t occurrences(const char *text, char byte) {
+    size_t count = 0;
+    for (; *text; text++) count += *text == byte;
+    return count;
+}
+
+static vt_status fail_repeated(const builder *build, const cJSON *node, vt_error *err) {
+    return vt_field_fail((vt_field){.root = build->root, .node = node}, err,
+                         "is given twice. Join the values of a list with commas, and give a "
+                         "method with options as method.name=rk4&method.dt=0.01.");
+}
+
+static vt_status add_pair(const builder *build, const vt_query_pair *pair, vt_error *err) {
+    char *name = vt_copy_text(build->arena, pair->name);
+    char *value = vt_copy_text(build->arena, pair->value ? pair->value : "true");
+    VT_TRY(vt_arena_check(build->arena, err));
+    if (!is_utf8(name) || !is_utf8(value)) {
+        return vt_fail(err, VT_ERR_SYNTAX, "The query's \"%.60s\" is not percent-encoded UTF-8.",
+                       name);
+    }
+    size_t depth = occurrences(name, '.') + 1;
+    VT_TRY(vt_limit_check(build->limits, VT_LIMIT_JSON_NESTING, (double)depth, NULL, err));
+    size_t nodes = depth + occurrences(value, ',') + 1;
+    vt_arena_charge(build->arena, nodes * (VT_TREE_NODE_BYTES + 2 * VT_TREE_STRING_BYTES) +
+                                      strlen(name) + strlen(value));
+    VT_TRY(vt_arena_check(build->arena, err));
+
+    for (cJSON *parent = build->root;;) {
+        const char *key = strsep(&name, ".");
+        cJSON *child = cJSON_GetObjectItemCaseSensitive(parent, key);
+        if (child && (!name || !cJSON_IsObject(child))) return fail_repeated(build, child, err);
+        if (!name) return add_value(build, parent, key, value, err);
+        parent = child ? child : cJSON_AddObjectToObject(parent, key);
+        if (!parent) return fail_for_memory(err);
+    }
+}
+
+/* An object whose names are 0, 1, 2 and so on becomes an array. The depth has been checked. */
+static void make_arrays(cJSON *parent) { // NOLINT(misc-no-recursion)
+    cJSON *node = NULL;
+    cJSON_ArrayForEach (node, parent) {
+        if (!cJSON_IsObject(node) || !node->child) continue;
+        make_arrays(node);
+        const cJSON *member = node->child;
+        for (size_t i = 0; member && strcmp(member->string, vt_number_text((double)i).text) == 0;
+             i++) {
+            member = member->next;
+        }
+        if (!member) node->type = cJSON_Array;
+    }
+}
+
+vt_status vt_tree_from_query(vt_arena *arena, const vt_limits *limits, const vt_query_pair *pairs,
+                             size_t count, cJSON **out, vt_error *err) {
+    *out = cJSON_CreateObject();
+    if (!*out) return fail_for_memory(err);
+    if (count > MOST_PAIRS) {
+        return vt_fail(err, VT_ERR_LIMIT,
+                       "A query string may have %d fields. Send this request as JSON, by POST.",
+                       MOST_PAIRS);
+    }
+    builder build = {.arena = arena, .limits = limits, .root = *out};
+    for (size_t i = 0; i < count; i++) {
+        if (vt_query_is_field(&pairs[i])) VT_TRY(add_pair(&build, &pairs[i], err));
+    }
+    make_arrays(*out);
+    return VT_OK;
+}

@@ -1,0 +1,12 @@
+/* From the bytes of a request, as users save them, to UTF-8. */
+#ifndef VT_API_READ_TEXT_H
+#define VT_API_READ_TEXT_H
+
+#include "solvers/core/arena.h"
+
+/* Recognises UTF-16 and UTF-32, with a byte-order mark or without, and takes anything else for
+ * UTF-8, unchecked. Drops the mark. The result ends in a NUL that `*length` does not count. */
+vt_status vt_text_decode(vt_arena *arena, const char *bytes, size_t byte_count, char **text,
+                         size_t *length, vt_error *err);
+
+#endif

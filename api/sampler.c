@@ -1,0 +1,30 @@
+#include "api/sampler.h"
+
+bool vt_sampler_due(const vt_sampler *sampler, double *t) {
+    const vt_times *times = sampler->times;
+    if (sampler->rows < times->count) {
+        *t = vt_times_at(times, sampler->rows);
+        if (vt_run_reached(sampler->run, *t)) return true;
+    }
+    *t = vt_run_time(sampler->run);
+    bool fresh = sampler->rows == 0 || *t != sampler->last;
+    return fresh && (times->steps || vt_run_stopped_by_event(sampler->run));
+}
+
+void vt_sampler_take(vt_sampler *sampler, double t) {
+    sampler->rows++;
+    sampler->last = t;
+}
+
+vt_status vt_sampler_advance(vt_sampler *sampler, const vt_slice *slice, vt_error *err) {
+    const vt_times *times = sampler->times;
+    if (vt_run_finished(sampler->run)) return VT_OK;
+    if (sampler->rows < times->count) {
+        return vt_run_seek(sampler->run, vt_times_at(times, sampler->rows), slice, err);
+    }
+    if (times->steps) {
+        VT_TRY(vt_limit_check(sampler->limits, VT_LIMIT_OUTPUT_TIMES, (double)sampler->rows + 1,
+                              "/output/steps", err));
+    }
+    return vt_run_step(sampler->run, err);
+}

@@ -1,0 +1,26 @@
+/* The rows of one run, at its output times. The run goes on to its end after the last of them, so
+ * that output times change neither its steps nor its events. */
+#ifndef VT_API_SAMPLER_H
+#define VT_API_SAMPLER_H
+
+#include "api/read/times.h"
+#include "solvers/ode/run.h"
+
+/* Start one as {.run = ..., .times = ..., .limits = ...}. */
+typedef struct {
+    vt_run *run;
+    const vt_times *times;
+    const vt_limits *limits;
+    size_t rows; /* taken so far */
+    double last; /* the time of the latest */
+} vt_sampler;
+
+/* Whether a row can be sampled now, and its time. */
+bool vt_sampler_due(const vt_sampler *sampler, double *t);
+/* Passes the row that was due. */
+void vt_sampler_take(vt_sampler *sampler, double t);
+/* While no row is due: steps towards the next one, within the slice. The rows are
+ * complete when none is due and the run is finished. */
+vt_status vt_sampler_advance(vt_sampler *sampler, const vt_slice *slice, vt_error *err);
+
+#endif

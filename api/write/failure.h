@@ -1,0 +1,26 @@
+/* Problem documents (RFC 9457). */
+#ifndef VT_API_WRITE_FAILURE_H
+#define VT_API_WRITE_FAILURE_H
+
+#include "api/write/json.h"
+
+typedef struct {
+    vt_status status; /* VT_OK for a failure that only HTTP has a name for */
+    int http_status;  /* 0 for the one that `status` implies */
+    vt_error error;
+    size_t line; /* of a syntax error, from 1; error.column is then the column in that line */
+    /* How far a solve came. */
+    bool has_time;
+    double t;
+    const char *const *species;
+    const double *state; /* may be NULL */
+    size_t species_count;
+} vt_failure;
+
+int vt_failure_http_status(const vt_failure *failure);
+void vt_failure_write(vt_json *json, const char *key, const vt_failure *failure);
+
+/* Fills in a failure for want of time, with the likely cause if `warnings` show one. */
+void vt_failure_out_of_time(vt_failure *failure, const char *detail, const vt_warnings *warnings);
+
+#endif

@@ -1,0 +1,18 @@
+/* Numbers as the fewest digits that read back as the same double: 0.25, 14, 1.3e-84. */
+#ifndef VT_API_WRITE_NUMBER_H
+#define VT_API_WRITE_NUMBER_H
+
+/* The text takes at most 24 bytes; the rest lets digits be copied in blocks of a fixed size. */
+enum { VT_NUMBER_ROOM = 48 };
+
+/* Writes a finite value, without a NUL, and returns the end. Both zeros are "0". */
+char *vt_number_write(char out[VT_NUMBER_ROOM], double value);
+
+/* The same as a string, for messages: vt_number_text(t).text lasts to the end of the statement. */
+typedef struct {
+    char text[VT_NUMBER_ROOM];
+} vt_numeral;
+
+vt_numeral vt_number_text(double value);
+
+#endif

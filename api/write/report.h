@@ -1,0 +1,21 @@
+/* Parts that the JSON answers of all endpoints share. */
+#ifndef VT_API_WRITE_REPORT_H
+#define VT_API_WRITE_REPORT_H
+
+#include "api/write/failure.h"
+#include "solvers/ode/run.h"
+
+/* "method": the name and the options in force for `ivp`, defaults included. */
+void vt_report_method(vt_json *json, const vt_ivp *ivp);
+/* "stats". `run`, unless NULL, gives methods_used. */
+void vt_report_stats(vt_json *json, const vt_stats *stats, double seconds, const vt_run *run);
+/* "error_estimate". */
+void vt_report_error_estimate(vt_json *json, double max_abs, double max_rel);
+/* "warnings". */
+void vt_report_warnings(vt_json *json, const vt_warnings *warnings);
+
+/* Adds to a failure how far `run` came. `state` receives one value for each species, and must live
+ * as long as the failure. */
+void vt_failure_locate(vt_failure *failure, vt_run *run, const vt_model *model, double *state);
+
+#endif

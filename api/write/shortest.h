@@ -1,0 +1,24 @@
+/* The bridge to Dragonbox (Jeon 2020), which is C++. */
+#ifndef VT_API_WRITE_SHORTEST_H
+#define VT_API_WRITE_SHORTEST_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* digits 10^exponent, where `digits` does not end in zero. */
+struct vt_decimal {
+    uint64_t digits;
+    int exponent;
+};
+
+/* The shortest decimal that reads back as the magnitude of `value`, which is finite and not 0. */
+struct vt_decimal vt_shortest_decimal(double value);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
