@@ -3,7 +3,11 @@
 #include <string.h>
 
 /* Routes, commands and help all read this table. */
-#define ENDPOINTS(ROW) ROW(simulate)
+// clang-format off
+#define ENDPOINTS(ROW) \
+    ROW(simulate) \
+    ROW(compare)
+// clang-format on
 
 #define DECLARE(id) extern const vt_endpoint vt_endpoint_##id;
 #define ADDRESS(id) &vt_endpoint_##id,

@@ -10,18 +10,13 @@ static bool is_truth(const vt_node *node, vt_node_id id, const bool *known) {
     switch ((vt_op)node->op) {
     case VT_OP_LESS:
     case VT_OP_LESS_EQUAL:
-    case VT_OP_EQUAL:
-        return true;
-    case VT_OP_SUB:
-        return operand[0] == VT_ONE && known[operand[1]];
+    case VT_OP_EQUAL: return true;
+    case VT_OP_SUB: return operand[0] == VT_ONE && known[operand[1]];
     case VT_OP_MUL:
     case VT_OP_MIN:
-    case VT_OP_MAX:
-        return known[operand[0]] && known[operand[1]];
-    case VT_OP_IF:
-        return known[operand[1]] && known[operand[2]];
-    default:
-        return id == VT_ZERO || id == VT_ONE;
+    case VT_OP_MAX: return known[operand[0]] && known[operand[1]];
+    case VT_OP_IF: return known[operand[1]] && known[operand[2]];
+    default: return id == VT_ZERO || id == VT_ONE;
     }
 }
 

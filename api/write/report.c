@@ -41,8 +41,12 @@ void vt_report_method(vt_json *json, const vt_ivp *ivp) {
     vt_json_close(json);
 }
 
-void vt_report_stats(vt_json *json, const vt_stats *stats, double seconds, const vt_run *run) {
+double vt_tidy_seconds(double seconds) {
     const double nanoseconds = 1e9;
+    return round(seconds * nanoseconds) / nanoseconds;
+}
+
+void vt_report_stats(vt_json *json, const vt_stats *stats, double seconds, const vt_run *run) {
     vt_json_open_object(json, "stats");
     vt_json_count(json, "steps", stats->steps);
     vt_json_count(json, "rejected", stats->rejected);
@@ -55,7 +59,7 @@ void vt_report_stats(vt_json *json, const vt_stats *stats, double seconds, const
     if (first && vt_method_option(first, VT_OPTION_ELEMENTS)) {
         vt_json_number(json, "objective", stats->objective);
     }
-    vt_json_number(json, "seconds", round(seconds * nanoseconds) / nanoseconds);
+    vt_json_number(json, "seconds", vt_tidy_seconds(seconds));
     if (run) {
         vt_json_open_array(json, "methods_used");
         for (size_t i = 0; vt_run_method_used(run, i); i++) {

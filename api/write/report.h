@@ -7,6 +7,8 @@
 
 /* "method": the name and the options in force for `ivp`, defaults included. */
 void vt_report_method(vt_json *json, const vt_ivp *ivp);
+/* Rounded to the clock's nanoseconds. */
+double vt_tidy_seconds(double seconds);
 /* "stats". `run`, unless NULL, gives methods_used. */
 void vt_report_stats(vt_json *json, const vt_stats *stats, double seconds, const vt_run *run);
 /* "error_estimate". */

@@ -1,0 +1,314 @@
+/* /compare: several methods on one problem, each measured against a tight solve.
+ *
+ * The reference is never stored: it runs again beside each method, so memory does not grow with
+ * the rows. JSON wants a method's four aspects one after another. A short answer keeps them from
+ * the first run, and a long one repeats that run for each. */
+#include "api/compare/sheet.h"
+#include "api/sampler.h"
+#include "api/write/report.h"
+
+#include <string.h>
+
+enum { MOST_KEPT_BYTES = 2 * 1024 * 1024 };
+/* The reference's estimate is the error of a solve ten times looser, so at half of a method's
+ * error the reference itself is off by about 5% of that. */
+static const double DOUBTFUL_SHARE = 0.5;
+/* An estimate above this part of the largest value means that errors grow very fast. */
+static const double SENSITIVE = 1e-6;
+/* Errors below this part of the largest value are rounding, and show no order. */
+static const double ROUNDING = 100 * DBL_EPSILON;
+
+typedef enum { SURVEYING, WRITING_REFERENCE, MEASURING, WRITING_ASPECT, REFINING, DONE } stage;
+
+typedef struct {
+    vt_task *task;
+    vt_plan plan;
+    vt_yardstick yardstick;
+    vt_sheet sheet;
+    stage stage;
+    size_t width; /* of a row: t and the species */
+
+    /* The pass that writes the reference, and checks it against a looser solve. */
+    vt_arena *reference_arena;
+    vt_sampler sampler;
+    vt_shadow check;
+    double *row;
+    vt_error_size estimate;
+    double peak;
+
+    /* The method at hand. */
+    size_t index;
+    double seconds_allowed, deadline;
+    vt_trial *trial;
+    vt_outcome latest; /* of its last run; without the trial */
+    bool latest_ok, first_ok;
+
+    vt_aspect aspect;
+    size_t rows_written;
+    double *kept;     /* every row in all aspects, if they fit */
+    vt_trial *repeat; /* otherwise */
+
+    double *rank_errors; /* by contender; NaN unless it has succeeded */
+} comparison;
+
+static vt_status create(vt_task *task, void **state, vt_error *err) {
+    comparison *self = *state = VT_NEW(task->arena, comparison, 1);
+    VT_TRY(vt_arena_check(task->arena, err));
+    self->task = task;
+    VT_TRY(vt_plan_read(task, &self->plan, err));
+    VT_TRY(vt_yardstick_create(task->arena, &self->plan, &self->yardstick, err));
+    const vt_reference *reference = &self->yardstick.reference;
+    VT_TRY(vt_sheet_create(task, &self->plan, reference, &self->sheet, err));
+
+    self->width = self->plan.problem.source.species.count + 1;
+    size_t kept_values = self->plan.problem.times.count * VT_ASPECTS * self->width;
+    if (vt_sheet_has_arrays(&self->sheet) && kept_values <= MOST_KEPT_BYTES / sizeof(double)) {
+        self->kept = VT_NEW(task->arena, double, kept_values);
+    }
+    self->row = VT_NEW(task->arena, double, self->width);
+    self->rank_errors = VT_NEW(task->arena, double, self->plan.contender_count);
+    self->reference_arena = vt_arena_child(task->arena);
+    VT_TRY(vt_arena_check(task->arena, err));
+    for (size_t i = 0; i < self->plan.contender_count; i++) self->rank_errors[i] = NAN;
+
+    self->sampler = (vt_sampler){.times = &self->plan.problem.times, .limits = task->host.limits};
+    VT_TRY(vt_run_create(self->reference_arena, &reference->ivp, &self->sampler.run, err));
+    return vt_shadow_create(self->reference_arena, &reference->ivp, VT_CHECK_RTOL, &self->check,
+                            err);
+}
+
+static vt_status survey(comparison *self, vt_error *err) {
+    vt_survey *survey = &self->yardstick.survey;
+    vt_status status = vt_survey_advance(survey, err);
+    if (status == VT_ERR_SOLVE) {
+        return vt_fail(err, status, "There is no reference solution to compare with. %s",
+                       err->detail);
+    }
+    if (!vt_run_finished(survey->run)) return status;
+    for (size_t i = 0; i + 1 < self->width; i++) {
+        self->peak = fmax(self->peak, vt_survey_peak(survey, i));
+    }
+    self->stage = WRITING_REFERENCE;
+    return status;
+}
+
+static vt_status replace_trial(comparison *self, vt_trial **trial, vt_ivp ivp, vt_error *err) {
+    if (*trial) vt_arena_destroy((*trial)->arena);
+    *trial = NULL;
+    return vt_trial_create(self->task->arena, &self->yardstick, &ivp, trial, err);
+}
+
+/* A method may take twice an equal share of the time that is left, so that a slow one is given a
+ * chance and yet leaves time for the rest. */
+static void allot_time(comparison *self) {
+    const double largest_share = 0.75;
+    double shares = (double)(self->plan.contender_count - self->index) + 1;
+    double spent = vt_task_seconds(self->task);
+    self->seconds_allowed = (self->task->timeout - spent) * fmin(largest_share, 2 / shares);
+    self->deadline = spent + self->seconds_allowed;
+}
+
+static vt_status begin_method(comparison *self, size_t index, vt_error *err) {
+    self->index = index;
+    self->stage = index < self->plan.contender_count ? MEASURING : DONE;
+    if (self->stage == DONE) return VT_OK;
+    const vt_contender *contender = &self->plan.contenders[index];
+    allot_time(self);
+    self->latest = (vt_outcome){.label = contender->label, .order = NAN};
+    vt_sheet_begin_result(&self->sheet, contender);
+    return replace_trial(self, &self->trial, contender->ivp, err);
+}
+
+static vt_status end_reference(comparison *self, vt_error *err) {
+    self->estimate = self->check.size;
+    vt_arena_destroy(self->reference_arena);
+    vt_sheet_end_reference(&self->sheet, self->estimate);
+    if (self->estimate.max_abs > SENSITIVE * self->peak) {
+        vt_warn(&self->task->warnings, "reference-uncertain",
+                "The reference may itself be off by %.2g, since this problem magnifies small "
+                "errors, as chaos does. Smaller errors mean nothing. Try a shorter t_span.",
+                self->estimate.max_abs);
+    }
+    return begin_method(self, 0, err);
+}
+
+static vt_status write_reference(comparison *self, const vt_slice *slice, vt_error *err) {
+    vt_sampler *sampler = &self->sampler;
+    if (sampler->rows == sampler->times->count) return end_reference(self, err);
+    double t = 0;
+    if (!vt_sampler_due(sampler, &t)) return vt_sampler_advance(sampler, slice, err);
+    if (!vt_run_reached(self->check.run, t)) return vt_run_seek(self->check.run, t, slice, err);
+    self->row[0] = t;
+    vt_run_sample(sampler->run, t, self->row + 1, NULL);
+    vt_shadow_measure(&self->check, t, self->row + 1);
+    vt_sheet_array_row(&self->sheet, self->row);
+    vt_sampler_take(sampler, t);
+    return VT_OK;
+}
+
+/* The error falls as steps^-order. It is taken at the ends of the steps, where feom is more
+ * accurate than between them. */
+static double observed_order(const comparison *self, const vt_score *fine) {
+    const vt_score *coarse = &self->latest.score;
+    double noise = fmax(self->estimate.max_abs, ROUNDING * self->peak);
+    if (!(fmin(coarse->max_step_error, fine->max_step_error) > noise)) return NAN;
+    double gain = log(coarse->max_step_error / fine->max_step_error);
+    if (!vt_method_is_adaptive(self->trial->ivp.method)) return gain / M_LN2;
+    if (fine->stats.steps <= coarse->stats.steps) return NAN;
+    return gain / log((double)fine->stats.steps / (double)coarse->stats.steps);
+}
+
+static void warn_of_trial(const comparison *self, const vt_score *score) {
+    vt_warnings *warnings = &self->task->warnings;
+    const vt_trial *trial = self->trial;
+    const char *label = self->latest.label;
+    if (trial->failure.status != VT_OK) {
+        vt_warn(warnings, "method-failed", "%s%.60s failed: %s",
+                self->stage == REFINING ? "A refinement of " : "", label,
+                trial->failure.error.detail);
+    } else if (self->estimate.max_abs > DOUBTFUL_SHARE * score->max_abs_error) {
+        vt_warn(warnings, "reference-uncertain",
+                "The reference, which may be off by %.2g, is hardly better than %.60s, so the "
+                "error of %.2g shown for that is only a rough figure.",
+                self->estimate.max_abs, label, score->max_abs_error);
+    }
+    /* A flat table has no other place for a method's own warnings than the header. */
+    for (size_t i = 0; !self->sheet.nested && i < trial->warnings.count; i++) {
+        const vt_warning *warning = &trial->warnings.items[i];
+        vt_warn(warnings, warning->code, "%.60s: %s", label, warning->detail);
+    }
+}
+
+/* Starts the next refinement, or else the next method. */
+static vt_status move_on(comparison *self, vt_error *err) {
+    vt_ivp ivp = self->trial->ivp;
+    bool out_of_time = self->trial->failure.status == VT_ERR_TIMEOUT;
+    if (self->latest.refinement < self->plan.refinements && !out_of_time) {
+        if (vt_refine(self->task->arena, &ivp)) {
+            self->stage = REFINING;
+            self->latest.refinement++;
+            return replace_trial(self, &self->trial, ivp, err);
+        }
+        vt_warn(&self->task->warnings, "not-refined",
+                "%.60s has fewer refinements than were asked for: it has no step to halve, or "
+                "has reached its least tolerance.",
+                self->latest.label);
+    }
+    vt_sheet_end_result(&self->sheet, self->first_ok);
+    return begin_method(self, self->index + 1, err);
+}
+
+static vt_status report_trial(comparison *self, vt_error *err) {
+    bool ok = self->trial->failure.status == VT_OK;
+    vt_outcome outcome = self->latest;
+    outcome.trial = self->trial;
+    outcome.score = vt_trial_score(self->trial);
+    if (self->stage != REFINING) {
+        self->first_ok = ok;
+        if (ok) self->rank_errors[self->index] = outcome.score.max_rel_error;
+    } else if (ok && self->latest_ok) {
+        outcome.order = observed_order(self, &outcome.score);
+    }
+    vt_sheet_outcome(&self->sheet, &outcome);
+    warn_of_trial(self, &outcome.score);
+    self->latest.score = outcome.score;
+    self->latest_ok = ok;
+    return move_on(self, err);
+}
+
+static vt_status begin_aspect(comparison *self, vt_aspect aspect, vt_error *err) {
+    if (self->repeat) vt_arena_destroy(self->repeat->arena);
+    self->repeat = NULL;
+    if (aspect == VT_ASPECTS) return report_trial(self, err);
+    self->stage = WRITING_ASPECT;
+    self->aspect = aspect;
+    self->rows_written = 0;
+    vt_sheet_next_aspect(&self->sheet, aspect);
+    return self->kept ? VT_OK : replace_trial(self, &self->repeat, self->trial->ivp, err);
+}
+
+static vt_status write_aspect(comparison *self, vt_error *err) {
+    if (self->rows_written == self->trial->rows) return begin_aspect(self, self->aspect + 1, err);
+    if (self->kept) {
+        size_t position = self->rows_written * VT_ASPECTS + self->aspect;
+        vt_sheet_array_row(&self->sheet, self->kept + position * self->width);
+    } else if (vt_trial_take_row(self->repeat)) {
+        vt_sheet_array_row(&self->sheet, self->repeat->row[self->aspect]);
+    } else {
+        return vt_trial_advance(self->repeat, err);
+    }
+    self->rows_written++;
+    return VT_OK;
+}
+
+static void record_row(comparison *self) {
+    const vt_trial *trial = self->trial;
+    vt_sheet_trial_row(&self->sheet, self->latest.label, trial);
+    if (!self->kept) return;
+    size_t values = VT_ASPECTS * self->width;
+    memcpy(self->kept + (trial->rows - 1) * values, trial->row[0], values * sizeof(double));
+}
+
+static vt_status run_trial(comparison *self, vt_error *err) {
+    vt_trial *trial = self->trial;
+    if (vt_trial_take_row(trial)) {
+        if (self->stage == MEASURING) record_row(self);
+        return VT_OK;
+    }
+    if (!vt_trial_ended(trial)) {
+        if (vt_task_seconds(self->task) < self->deadline) return vt_trial_advance(trial, err);
+        vt_trial_cut_short(trial, self->seconds_allowed);
+        return VT_OK;
+    }
+    if (self->stage == MEASURING && vt_sheet_has_arrays(&self->sheet)) {
+        return begin_aspect(self, VT_ABS_ERRORS, err);
+    }
+    return report_trial(self, err);
+}
+
+static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_error *err) {
+    comparison *self = state;
+    switch (self->stage) {
+    case SURVEYING: return survey(self, err);
+    case WRITING_REFERENCE: return write_reference(self, slice, err);
+    case MEASURING:
+    case REFINING: return run_trial(self, err);
+    case WRITING_ASPECT: return write_aspect(self, err);
+    case DONE: *done = true;
+    }
+    return VT_OK;
+}
+
+static void interrupt(void *state, vt_failure *failure) {
+    comparison *self = state;
+    vt_sheet_end_result(&self->sheet, false);
+    if (self->stage != SURVEYING) return;
+    vt_failure_locate(failure, self->yardstick.survey.run, self->plan.problem.ivp.model, self->row);
+}
+
+static bool conclude(void *state) {
+    comparison *self = state;
+    vt_json *json = &self->task->json;
+    double *errors = self->rank_errors;
+    vt_json_open_array(json, "ranking");
+    for (size_t rank = 0; rank < self->plan.contender_count; rank++) {
+        size_t best = 0;
+        for (size_t i = 1; i < self->plan.contender_count; i++) {
+            if (isnan(errors[best]) || errors[i] < errors[best]) best = i;
+        }
+        if (!isnan(errors[best])) vt_json_text(json, NULL, self->plan.contenders[best].label);
+        errors[best] = NAN;
+    }
+    vt_json_close(json);
+    return true;
+}
+
+const vt_endpoint vt_endpoint_compare = {
+    .name = "compare",
+    .summary = "several methods on one problem, with their errors",
+    .starts_lightly = true,
+    .create = create,
+    .advance = advance,
+    .interrupt = interrupt,
+    .conclude = conclude,
+};

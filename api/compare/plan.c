@@ -1,0 +1,165 @@
+#include "api/compare/plan.h"
+
+#include "api/write/number.h"
+#include "solvers/ode/registry.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const DEFAULT_METHODS[] = {"rk4", "rkf45", "feom", "mvim"};
+/* Twenty halvings make a million times the work. */
+enum { MOST_REFINEMENTS = 20, LONGEST_LABEL = 200 };
+
+double vt_step_of(const vt_ivp *ivp) {
+    if (vt_method_is_adaptive(ivp->method)) return NAN;
+    return vt_method_fixed_step(ivp->method, &ivp->options, fabs(ivp->t1 - ivp->t0));
+}
+
+/* By way of its decimal, so that 1e-9 becomes 1e-10 exactly. */
+static double tenth(double value) {
+    char text[VT_NUMBER_ROOM];
+    snprintf(text, sizeof text, "%.14e", value / 10);
+    return strtod(text, NULL);
+}
+
+static bool tighten(vt_arena *arena, vt_ivp *ivp) {
+    vt_options *options = &ivp->options;
+    options->rtol = tenth(options->rtol);
+    if (options->atol) {
+        double *atol = VT_NEW(arena, double, ivp->model->species_count);
+        if (!atol) return false;
+        for (size_t i = 0; i < ivp->model->species_count; i++) atol[i] = tenth(options->atol[i]);
+        options->atol = atol;
+    }
+    return options->rtol >= vt_method_option(ivp->method, VT_OPTION_RTOL)->least;
+}
+
+bool vt_refine(vt_arena *arena, vt_ivp *ivp) {
+    if (vt_method_is_adaptive(ivp->method)) return tighten(arena, ivp);
+    const vt_option *elements = vt_method_option(ivp->method, VT_OPTION_ELEMENTS);
+    if (elements) {
+        ivp->options.elements *= 2;
+        return (double)ivp->options.elements <= elements->most;
+    }
+    ivp->options.dt = vt_step_of(ivp) / 2;
+    return vt_method_option(ivp->method, VT_OPTION_DT) && ivp->options.dt > 0;
+}
+
+static bool label_taken(const vt_plan *plan, const char *label) {
+    for (size_t i = 0; i < plan->contender_count; i++) {
+        const char *other = plan->contenders[i].label;
+        if (other && strcmp(other, label) == 0) return true;
+    }
+    return false;
+}
+
+static vt_status read_label(vt_task *task, const vt_plan *plan, vt_field field, const char **out,
+                            vt_error *err) {
+    const char *label = NULL;
+    VT_TRY(vt_field_expression(task->arena, field, &label, err));
+    if (!label || *label == '\0') return VT_OK;
+    if (strlen(label) > LONGEST_LABEL) {
+        return vt_field_fail(field, err, "must be at most %d bytes long.", LONGEST_LABEL);
+    }
+    if (label_taken(plan, label)) {
+        return vt_field_fail(field, err, "is also an earlier method's. Give each its own label.");
+    }
+    *out = label;
+    return VT_OK;
+}
+
+/* A method without a label goes by its name, then by "rk4-2", "rk4-3" and so on. */
+static vt_status complete_labels(vt_arena *arena, vt_plan *plan, vt_error *err) {
+    for (size_t i = 0; i < plan->contender_count; i++) {
+        vt_contender *contender = &plan->contenders[i];
+        if (contender->label) continue;
+        const char *name = contender->ivp.method->name;
+        char label[LONGEST_LABEL];
+        snprintf(label, sizeof label, "%s", name);
+        for (size_t n = 2; label_taken(plan, label); n++) {
+            snprintf(label, sizeof label, "%s-%zu", name, n);
+        }
+        contender->label = vt_copy_text(arena, label);
+    }
+    return vt_arena_check(arena, err);
+}
+
+static vt_status read_contender(vt_task *task, vt_plan *plan, vt_field field, vt_contender *out,
+                                vt_error *err) {
+    vt_ivp *ivp = &out->ivp;
+    VT_TRY(vt_method_read(task, field, "label", &plan->problem.shared, &ivp->method, &ivp->options,
+                          err));
+    double finest = ldexp((double)ivp->options.elements, (int)plan->refinements);
+    VT_TRY(vt_limit_check(task->host.limits, VT_LIMIT_ELEMENTS, finest,
+                          plan->refinements > 0 ? "/refinements" : "/methods", err));
+    return read_label(task, plan, vt_field_get(field, "label"), &out->label, err);
+}
+
+static const vt_method *method_named(const char *name) {
+    for (size_t i = 0; i < vt_method_count(); i++) {
+        if (strcmp(vt_method_at(i)->name, name) == 0) return vt_method_at(i);
+    }
+    return NULL;
+}
+
+static vt_status read_contenders(vt_task *task, vt_plan *plan, vt_error *err) {
+    vt_field list = vt_field_get(task->request, "methods");
+    bool given = vt_field_present(list);
+    size_t count = given ? vt_field_item_count(list) : VT_COUNT(DEFAULT_METHODS);
+    if (count == 0) return vt_field_fail(list, err, "is empty. List some, such as [\"rk4\"].");
+    VT_TRY(vt_limit_check(task->host.limits, VT_LIMIT_METHODS, (double)count, "/methods", err));
+    plan->contenders = VT_NEW(task->arena, vt_contender, count);
+    plan->contender_count = count;
+    VT_TRY(vt_arena_check(task->arena, err));
+
+    vt_field item = given ? vt_field_first_item(list) : list;
+    for (size_t i = 0; i < count; i++) {
+        vt_contender *contender = &plan->contenders[i];
+        contender->ivp = plan->problem.ivp;
+        if (!given) contender->ivp.method = method_named(DEFAULT_METHODS[i]);
+        VT_TRY(read_contender(task, plan, item, contender, err));
+        if (given) item = vt_field_next(item);
+    }
+    return complete_labels(task->arena, plan, err);
+}
+
+static vt_status read_extent(const vt_task *task, vt_plan *plan, vt_error *err) {
+    static const char *const TABLES[] = {"rows", "summary"};
+    size_t table = 0;
+    VT_TRY(vt_field_choice(vt_field_get(task->request, "table"), "table", TABLES, VT_COUNT(TABLES),
+                           &table, err));
+    plan->summary = table == 1;
+
+    vt_field field = vt_field_get(task->request, "refinements");
+    double refinements = 0;
+    VT_TRY(vt_field_number(field, (vt_range){0, MOST_REFINEMENTS, true}, &refinements, err));
+    plan->refinements = (size_t)refinements;
+    return VT_OK;
+}
+
+vt_status vt_plan_read(vt_task *task, vt_plan *out, vt_error *err) {
+    static const char *const FIELDS[] = {VT_PROBLEM_FIELDS, "methods", "refinements", "table",
+                                         NULL};
+    vt_problem *problem = &out->problem;
+    VT_TRY(vt_field_object(task->request, FIELDS, err));
+    VT_TRY(vt_problem_read(task, problem, err));
+    if (problem->times.steps) {
+        return vt_fail_at(err, VT_ERR_INPUT, "/output/steps",
+                          "Each method takes its own steps, but a comparison needs times that all "
+                          "share. Use points, every or times.");
+    }
+    VT_TRY(read_extent(task, out, err));
+    VT_TRY(read_contenders(task, out, err));
+    if (out->refinements > 0 && !out->summary && task->format != VT_FORMAT_JSON) {
+        out->refinements = 0;
+        vt_warn(&task->warnings, "json-only",
+                "CSV and NDJSON show refinements only with \"table\": \"summary\".");
+    }
+    VT_TRY(vt_problem_finish(task, problem, err));
+
+    const vt_catalogue_model *catalogue = problem->source.catalogue;
+    out->invariant = VT_NO_NODE;
+    if (!catalogue || !catalogue->invariant) return VT_OK;
+    return vt_model_parse(problem->source.model, catalogue->invariant, NULL, &out->invariant, err);
+}
