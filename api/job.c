@@ -290,6 +290,10 @@ vt_status vt_job_result(const vt_job *job, vt_error *err) {
     return job->failure.status;
 }
 
+const vt_warnings *vt_job_warnings(const vt_job *job) {
+    return &job->task.warnings;
+}
+
 bool vt_job_breaks_off(const vt_job *job) {
     return job->breaks_off;
 }

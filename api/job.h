@@ -99,6 +99,8 @@ void vt_job_consume(vt_job *job, size_t length);
 bool vt_job_finished(const vt_job *job);
 /* VT_OK, or how the job failed, early or late. `err`, unless NULL, gets the cause. */
 vt_status vt_job_result(const vt_job *job, vt_error *err);
+/* All the warnings so far, of which the head has only the early ones. */
+const vt_warnings *vt_job_warnings(const vt_job *job);
 /* After the last byte the transfer must be broken off, not ended: a late failure in NDJSON or
  * CSV, which could otherwise pass for a complete answer. */
 bool vt_job_breaks_off(const vt_job *job);
