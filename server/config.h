@@ -1,0 +1,44 @@
+/* What the program was asked to do, from its arguments and its environment. */
+#ifndef VT_SERVER_CONFIG_H
+#define VT_SERVER_CONFIG_H
+
+#include "api/job.h"
+
+#include <stdio.h>
+
+enum { VT_HOST_SIZE = 256, VT_MAX_ORIGINS = 64, VT_ORIGIN_SIZE = 280, VT_TOKEN_SIZE = 1024 };
+
+typedef enum {
+    VT_COMMAND_SERVE,
+    VT_COMMAND_SOLVE,
+    VT_COMMAND_HEALTHCHECK,
+    VT_COMMAND_HELP,
+    VT_COMMAND_VERSION,
+} vt_command;
+
+/* `file` points into the arguments. Durations are in seconds. */
+typedef struct {
+    vt_command command;
+    size_t threads;
+    vt_limits limits;
+
+    const vt_endpoint *endpoint;
+    const char *file; /* NULL for standard input */
+    vt_format format;
+    bool has_shard_index;
+    size_t shard_index;
+
+    char host[VT_HOST_SIZE];
+    size_t port;
+    size_t max_connections;
+    double idle_timeout, upload_timeout, drain_delay, grace_period;
+    char token[VT_TOKEN_SIZE]; /* empty if none is needed */
+    size_t origin_count;
+    char origins[VT_MAX_ORIGINS][VT_ORIGIN_SIZE];
+} vt_config;
+
+/* A flag beats its variable, which beats the default. */
+vt_status vt_config_read(int argc, char **argv, vt_config *config, vt_error *err);
+void vt_config_print_help(FILE *out);
+
+#endif

@@ -1,0 +1,75 @@
+/* One request and its response. Only the connection's own thread touches it. */
+#ifndef VT_SERVER_HTTP_EXCHANGE_H
+#define VT_SERVER_HTTP_EXCHANGE_H
+
+#include "server/http/gzip.h"
+#include "server/http/service.h"
+#include "server/sockets.h"
+#include "server/upload.h"
+
+#include <microhttpd.h>
+
+enum { VT_REQUEST_ID_SIZE = 129, VT_METHOD_SIZE = 24, VT_PATH_SIZE = 200 };
+
+typedef enum {
+    VT_OUTCOME_COMPLETE,    /* the whole response was sent, whatever its status */
+    VT_OUTCOME_FAILED_LATE, /* the solve failed after its 200 had left */
+    VT_OUTCOME_CLIENT_LEFT,
+    VT_OUTCOME_TIMED_OUT, /* the client was too slow in sending or reading */
+    VT_OUTCOME_SHUT_DOWN,
+    VT_OUTCOME_COUNT
+} vt_outcome;
+
+const char *vt_outcome_name(vt_outcome outcome);
+
+typedef struct {
+    vt_service *service;
+    struct MHD_Connection *connection;
+    vt_watch watch;
+    char address[VT_ADDRESS_SIZE];
+} vt_client;
+
+typedef struct {
+    vt_service *service;
+    vt_client *client;
+    vt_arena *arena; /* for small things, and outside the pool, so that a refusal always fits */
+    double started_at;
+    bool promised; /* it began early enough to be served during a shutdown */
+
+    char id[VT_REQUEST_ID_SIZE];
+    char method[VT_METHOD_SIZE]; /* these two are cut to fit, and may hold any bytes */
+    char path[VT_PATH_SIZE];
+    bool is_http_1_0;
+    size_t route;
+    vt_format format;
+
+    vt_upload upload;
+    bool upload_unread; /* the answer left before the body had come */
+    size_t discarded;
+    unsigned refusal; /* a status that is due once the request has arrived, or 0 */
+    vt_error why;
+
+    vt_job *job;
+    bool admitted;
+    vt_gzip *gzip;
+
+    unsigned status; /* 0 until a response is queued */
+    size_t bytes_sent;
+    vt_outcome outcome;
+} vt_exchange;
+
+void vt_exchange_begin(vt_exchange *exchange, vt_client *client, const char *method,
+                       const char *path, const char *version);
+/* Logs and counts it, and frees all that it holds. */
+void vt_exchange_end(vt_exchange *exchange);
+
+/* NULL if the request has no such header. */
+const char *vt_exchange_header(const vt_exchange *exchange, const char *name);
+bool vt_exchange_method_is(const vt_exchange *exchange, const char *method);
+
+/* Takes one of the places that --max-solves allows, if there is one. */
+bool vt_exchange_admit(vt_exchange *exchange);
+/* Gives the place back, if it has one. */
+void vt_exchange_dismiss(vt_exchange *exchange);
+
+#endif

@@ -1,0 +1,38 @@
+#include "server/http/service.h"
+
+#include "server/http/metrics.h"
+
+#include <math.h>
+#include <sys/random.h>
+#include <time.h>
+
+vt_status vt_service_open(vt_service *service, const vt_config *config, vt_error *err) {
+    *service = (vt_service){.config = config, .arena = vt_arena_create(SIZE_MAX, NULL)};
+    service->models = vt_models_document(service->arena);
+    service->methods = vt_methods_document(service->arena);
+    service->examples = vt_examples_document(service->arena);
+    service->metrics = vt_metrics_create(service->arena);
+    VT_TRY(vt_arena_check(service->arena, err));
+
+    vt_watchdog_init(&service->watchdog);
+    vt_gate_init(&service->gate, config->threads);
+    service->crew = vt_crew_create(&service->gate, config->threads);
+    if (!service->crew) return vt_fail(err, VT_ERR_BUSY, "The system has no memory left.");
+    service->pool.limit = vt_limit_size(&config->limits, VT_LIMIT_TOTAL_MEMORY);
+    service->host = (vt_host){
+        .limits = &config->limits, .pool = &service->pool, .cores = vt_crew_cores(service->crew)};
+
+    if (getentropy(&service->instance, sizeof service->instance) != 0) {
+        service->instance = (uint64_t)time(NULL);
+    }
+    return VT_OK;
+}
+
+void vt_service_close(vt_service *service) {
+    vt_crew_destroy(service->crew);
+    vt_arena_destroy(service->arena);
+}
+
+unsigned vt_service_idle_timeout(const vt_service *service) {
+    return (unsigned)ceil(service->config->idle_timeout);
+}

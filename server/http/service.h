@@ -1,0 +1,49 @@
+/* What all the requests of a running server share. */
+#ifndef VT_SERVER_HTTP_SERVICE_H
+#define VT_SERVER_HTTP_SERVICE_H
+
+#include "api/documents.h"
+#include "server/compute/crew.h"
+#include "server/config.h"
+#include "server/http/watchdog.h"
+
+#include <stdint.h>
+
+typedef enum {
+    VT_PHASE_SERVING,
+    VT_PHASE_LEAVING,    /* /readyz fails, and connections close after their response */
+    VT_PHASE_REFUSING,   /* new solves get 503 */
+    VT_PHASE_CANCELLING, /* running solves end as failures */
+} vt_phase;
+
+typedef struct vt_metrics vt_metrics;
+
+typedef struct {
+    const vt_config *config;
+    vt_arena *arena;
+    vt_document models, methods, examples;
+
+    vt_gate gate;
+    vt_crew *crew;
+    vt_memory_pool pool;
+    vt_host host;
+    vt_watchdog watchdog;
+    vt_metrics *metrics;
+
+    _Atomic vt_phase phase;
+    atomic_size_t open_requests;
+    atomic_size_t promised_requests; /* those of them that began before VT_PHASE_REFUSING */
+    atomic_size_t solves;
+
+    uint64_t instance; /* random; with the count it makes request ids */
+    _Atomic uint64_t request_count;
+} vt_service;
+
+/* Borrows `config`. Close the service even if this fails. */
+vt_status vt_service_open(vt_service *service, const vt_config *config, vt_error *err);
+void vt_service_close(vt_service *service);
+
+/* In whole seconds, as libmicrohttpd takes it. */
+unsigned vt_service_idle_timeout(const vt_service *service);
+
+#endif

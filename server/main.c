@@ -1,0 +1,36 @@
+#include "server/commands.h"
+#include "server/version.h"
+
+#include <stdlib.h>
+
+enum { EXIT_USAGE = 2 };
+
+static vt_status run(const vt_config *config, vt_error *err) {
+    switch (config->command) {
+    case VT_COMMAND_SERVE:
+        return vt_serve(config, err);
+    case VT_COMMAND_SOLVE:
+        return vt_solve_file(config, err);
+    case VT_COMMAND_HEALTHCHECK:
+        return vt_healthcheck(config, err);
+    case VT_COMMAND_HELP:
+        vt_config_print_help(stdout);
+        break;
+    case VT_COMMAND_VERSION:
+        puts("volterra " VT_VERSION);
+        break;
+    }
+    return VT_OK;
+}
+
+static int report(const vt_error *err, int exit_status) {
+    fprintf(stderr, "volterra: %s%s%s\n", err->pointer, err->pointer[0] ? ": " : "", err->detail);
+    return exit_status;
+}
+
+int main(int argc, char **argv) {
+    vt_config config;
+    vt_error err = {0};
+    if (vt_config_read(argc, argv, &config, &err) != VT_OK) return report(&err, EXIT_USAGE);
+    return run(&config, &err) == VT_OK ? EXIT_SUCCESS : report(&err, EXIT_FAILURE);
+}

@@ -1,0 +1,228 @@
+#include "server/options.h"
+
+#include "server/list.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void *field_of(const vt_option *option, vt_config *config) {
+    return (char *)config + option->offset;
+}
+
+typedef struct {
+    const char *suffix;
+    double factor;
+} unit;
+
+static const unit NO_UNITS[] = {{"", 1}, {NULL, 0}};
+static const unit TIME_UNITS[] = {{"", 1},   {"s", 1},    {"ms", 1e-3},
+                                  {"m", 60}, {"h", 3600}, {NULL, 0}};
+static const unit SIZE_UNITS[] = {{"", 1},         {"B", 1},        {"kB", 1e3},    {"MB", 1e6},
+                                  {"GB", 1e9},     {"K", 0x1p10},   {"M", 0x1p20},  {"G", 0x1p30},
+                                  {"Ki", 0x1p10},  {"Mi", 0x1p20},  {"Gi", 0x1p30}, {"KiB", 0x1p10},
+                                  {"MiB", 0x1p20}, {"GiB", 0x1p30}, {NULL, 0}};
+
+/* NaN unless the text is a number within the option's range, with one of the units. */
+static double read_quantity(const vt_option *option, const char *text, const unit *units) {
+    char *suffix = NULL;
+    double number = strtod(text, &suffix);
+    if (suffix == text) return NAN;
+    suffix += strspn(suffix, " ");
+    for (; units->suffix; units++) {
+        if (strcasecmp(suffix, units->suffix) != 0) continue;
+        number *= units->factor;
+        return number >= option->least && number <= option->most ? number : NAN;
+    }
+    return NAN;
+}
+
+static vt_status read_whole(const vt_option *option, const char *text, double *out, vt_error *err) {
+    *out = read_quantity(option, text, NO_UNITS);
+    if (*out == floor(*out)) return VT_OK;
+    return vt_fail(err, VT_ERR_INPUT, "\"%s\" is not a whole number from %.0f to %.0f.", text,
+                   option->least, option->most);
+}
+
+static vt_status parse_count(const vt_option *option, const char *text, vt_config *config,
+                             vt_error *err) {
+    double count = 0;
+    VT_TRY(read_whole(option, text, &count, err));
+    *(size_t *)field_of(option, config) = (size_t)count;
+    return VT_OK;
+}
+
+static vt_status parse_count_limit(const vt_option *option, const char *text, vt_config *config,
+                                   vt_error *err) {
+    return read_whole(option, text, field_of(option, config), err);
+}
+
+static vt_status parse_size(const vt_option *option, const char *text, vt_config *config,
+                            vt_error *err) {
+    double *bytes = field_of(option, config);
+    *bytes = floor(read_quantity(option, text, SIZE_UNITS));
+    if (!isnan(*bytes)) return VT_OK;
+    return vt_fail(err, VT_ERR_INPUT,
+                   "\"%s\" is not a size from %.0f to %.0f bytes, such as 65536 or 8MiB.", text,
+                   option->least, option->most);
+}
+
+static vt_status parse_seconds(const vt_option *option, const char *text, vt_config *config,
+                               vt_error *err) {
+    double *seconds = field_of(option, config);
+    *seconds = read_quantity(option, text, TIME_UNITS);
+    if (!isnan(*seconds)) return VT_OK;
+    return vt_fail(err, VT_ERR_INPUT, "\"%s\" is not a number of seconds from %g to %g.", text,
+                   option->least, option->most);
+}
+
+static vt_status parse_host(const vt_option *option, const char *text, vt_config *config,
+                            vt_error *err) {
+    (void)option;
+    vt_span host = {text, strlen(text)};
+    if (text[0] == '[' && text[host.length - 1] == ']') host = (vt_span){text + 1, host.length - 2};
+    if (host.length == 0 || host.length >= VT_HOST_SIZE) {
+        return vt_fail(err, VT_ERR_INPUT, "give an address, such as 127.0.0.1.");
+    }
+    snprintf(config->host, VT_HOST_SIZE, "%.*s", (int)host.length, host.text);
+    return VT_OK;
+}
+
+static vt_status parse_format(const vt_option *option, const char *text, vt_config *config,
+                              vt_error *err) {
+    (void)option;
+    return vt_format_find(text, &config->format, err);
+}
+
+static vt_status parse_shard_index(const vt_option *option, const char *text, vt_config *config,
+                                   vt_error *err) {
+    config->has_shard_index = true;
+    return parse_count(option, text, config, err);
+}
+
+/* No message here may show the token. */
+static vt_status parse_token(const vt_option *option, const char *text, vt_config *config,
+                             vt_error *err) {
+    (void)option;
+    if (config->token[0]) {
+        return vt_fail(err, VT_ERR_INPUT, "give the token in VOLTERRA_TOKEN or a file, not both.");
+    }
+    vt_span token = vt_span_trim((vt_span){text, strlen(text)});
+    bool valid = token.length > 0 && token.length < VT_TOKEN_SIZE;
+    for (size_t i = 0; i < token.length; i++) valid &= token.text[i] > ' ' && token.text[i] <= '~';
+    if (!valid) {
+        return vt_fail(err, VT_ERR_INPUT,
+                       "a token is 1 to %d printable ASCII characters, without spaces.",
+                       VT_TOKEN_SIZE - 1);
+    }
+    memcpy(config->token, token.text, token.length);
+    return VT_OK;
+}
+
+static vt_status parse_token_file(const vt_option *option, const char *path, vt_config *config,
+                                  vt_error *err) {
+    static const char BYTE_ORDER_MARK[] = "\xEF\xBB\xBF";
+    FILE *file = fopen(path, "re");
+    if (!file) return vt_fail(err, VT_ERR_INPUT, "cannot read %s: %s.", path, strerror(errno));
+    char text[2 * VT_TOKEN_SIZE] = "";
+    size_t length = fread(text, 1, sizeof text - 1, file);
+    fclose(file);
+    if (strlen(text) != length) {
+        return vt_fail(err, VT_ERR_INPUT, "%s is not plain text. Save it as UTF-8.", path);
+    }
+    size_t mark = strlen(BYTE_ORDER_MARK);
+    return parse_token(option, text + (memcmp(text, BYTE_ORDER_MARK, mark) ? 0 : mark), config,
+                       err);
+}
+
+static bool is_origin(const char *text) {
+    const char *separator = strstr(text, "://");
+    if (!separator) return strcmp(text, "*") == 0 || strcmp(text, "null") == 0;
+    return separator > text && separator[3] && !strpbrk(separator + 3, "/?#* ");
+}
+
+static vt_status parse_origins(const vt_option *option, const char *text, vt_config *config,
+                               vt_error *err) {
+    (void)option;
+    vt_span rest = {text, strlen(text)};
+    for (vt_span item; vt_list_next(&rest, ',', &item);) {
+        if (config->origin_count == VT_MAX_ORIGINS) {
+            return vt_fail(err, VT_ERR_INPUT, "at most %d origins can be listed.", VT_MAX_ORIGINS);
+        }
+        /* An address copied from a browser ends in a slash, which Origin never does. */
+        if (item.text[item.length - 1] == '/') item.length--;
+        char *origin = config->origins[config->origin_count++];
+        snprintf(origin, VT_ORIGIN_SIZE, "%.*s", (int)item.length, item.text);
+        if (item.length >= VT_ORIGIN_SIZE || !is_origin(origin)) {
+            return vt_fail(err, VT_ERR_INPUT,
+                           "\"%s\" is not an origin such as https://example.org:8443, or *.",
+                           origin);
+        }
+    }
+    return VT_OK;
+}
+
+#define SERVE VT_FOR(VT_COMMAND_SERVE)
+#define SOLVE VT_FOR(VT_COMMAND_SOLVE)
+#define HEALTHCHECK VT_FOR(VT_COMMAND_HEALTHCHECK)
+#define NUMBER(parser, field, low, high)                                                           \
+    .parse = (parser), .offset = offsetof(vt_config, field), .least = (low), .most = (high)
+#define DAY 86400
+
+static const vt_option SETTINGS[] = {
+    {"host", "ADDRESS", "where to listen; 0.0.0.0 or :: for everywhere", "127.0.0.1",
+     .commands = SERVE | HEALTHCHECK, .parse = parse_host},
+    {"port", "N", "the port; 0 picks a free one", "8080", .other_variable = "PORT",
+     .commands = SERVE | HEALTHCHECK, NUMBER(parse_count, port, 0, 65535)},
+    {"threads", "N", "cores to compute on; 0 follows the CPU quota", "0", .commands = SERVE | SOLVE,
+     NUMBER(parse_count, threads, 0, 4096)},
+    {"format", "FORMAT", "json, ndjson or csv, for a command's answer", "json", .commands = SOLVE,
+     .parse = parse_format},
+    {"shard-index", "N", "the part of a sweep that a command computes", "",
+     .other_variable = "JOB_COMPLETION_INDEX", .commands = SOLVE,
+     NUMBER(parse_shard_index, shard_index, 0, 1e12)},
+    {"token", "TOKEN", "the bearer token that clients must send", "", .secret = true,
+     .commands = SERVE, .parse = parse_token},
+    {"token-file", "FILE", "a file that holds that token", "", .commands = SERVE,
+     .parse = parse_token_file},
+    {"cors-origin", "ORIGINS", "web origins allowed beside loopback, with commas, or *", "",
+     .commands = SERVE, .parse = parse_origins},
+    {"idle-timeout", "SECONDS", "when a client that neither sends nor reads is dropped", "60",
+     .commands = SERVE, NUMBER(parse_seconds, idle_timeout, 1, DAY)},
+    {"upload-timeout", "SECONDS", "the time in which a whole request must arrive", "30",
+     .commands = SERVE, NUMBER(parse_seconds, upload_timeout, 0.1, DAY)},
+    {"drain-delay", "SECONDS", "after SIGTERM, how long new solves are still taken", "0",
+     .commands = SERVE, NUMBER(parse_seconds, drain_delay, 0, DAY)},
+    {"grace-period", "SECONDS", "after that, how long running responses may go on", "20",
+     .commands = SERVE, NUMBER(parse_seconds, grace_period, 0, DAY)},
+    {"max-connections", "N", "open connections", "2048", .commands = SERVE,
+     NUMBER(parse_count, max_connections, 1, 1e6)},
+};
+_Static_assert(VT_COUNT(SETTINGS) + VT_LIMIT_COUNT <= VT_MAX_OPTIONS, "raise VT_MAX_OPTIONS");
+
+static vt_option option_for_limit(vt_limit_id id) {
+    const vt_limit *limit = vt_limit_at(id);
+    vt_option option = {limit->flag, "N", limit->what, .commands = SERVE | SOLVE,
+                        NUMBER(parse_count_limit, limits.value, limit->least, limit->most)};
+    option.offset += id * sizeof(double);
+    snprintf(option.fallback, sizeof option.fallback, "%.15g", limit->fallback);
+    if (limit->unit == VT_UNIT_SECONDS) {
+        option.placeholder = "SECONDS";
+        option.parse = parse_seconds;
+    } else if (limit->unit == VT_UNIT_BYTES) {
+        option.placeholder = "SIZE";
+        option.parse = parse_size;
+        snprintf(option.fallback, sizeof option.fallback, "%.10gMiB", limit->fallback / 0x1p20);
+    }
+    return option;
+}
+
+size_t vt_option_count(void) {
+    return VT_COUNT(SETTINGS) + VT_LIMIT_COUNT;
+}
+
+vt_option vt_option_at(size_t index) {
+    if (index < VT_COUNT(SETTINGS)) return SETTINGS[index];
+    return option_for_limit((vt_limit_id)(index - VT_COUNT(SETTINGS)));
+}

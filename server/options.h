@@ -1,0 +1,29 @@
+/* The table of settings, from which flags, variables and --help all follow. */
+#ifndef VT_SERVER_OPTIONS_H
+#define VT_SERVER_OPTIONS_H
+
+#include "server/config.h"
+
+#define VT_FOR(command) (1U << (command))
+
+typedef struct vt_option vt_option;
+struct vt_option {
+    const char *flag; /* without its dashes; "max-body" has the variable VOLTERRA_MAX_BODY */
+    const char *placeholder;
+    const char *help;
+    char fallback[24];          /* the default, as a user would type it; may be empty */
+    const char *other_variable; /* a conventional name that is honoured too */
+    bool secret;                /* has no flag, since every user can read a command line */
+    unsigned commands;          /* those that it applies to, by VT_FOR */
+    /* Says what is wrong with `text` in a phrase that the caller completes. */
+    vt_status (*parse)(const vt_option *option, const char *text, vt_config *config, vt_error *err);
+    size_t offset; /* of its field in vt_config */
+    double least, most;
+};
+
+enum { VT_MAX_OPTIONS = 64 };
+
+size_t vt_option_count(void);
+vt_option vt_option_at(size_t index);
+
+#endif

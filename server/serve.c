@@ -1,0 +1,119 @@
+/* The life of the server: start, watch, drain, stop. */
+#include "server/commands.h"
+#include "server/http/handler.h"
+#include "server/http/log.h"
+
+#include <malloc.h>
+#include <signal.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* The time that cancelled responses get to write their ending, and refusals to leave. */
+static const double LAST_WORDS_SECONDS = 1;
+enum { SERVING_TICK_MILLISECONDS = 100, DRAINING_TICK_MILLISECONDS = 5 };
+
+static void prepare_process(const vt_config *config) {
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+    /* Left alone, glibc makes eight heaps for each core of the machine, whatever the quota, and
+     * learns to keep blocks of up to 32 MiB in each. Resident memory would then stay at its peak.
+     */
+    mallopt(M_ARENA_MAX, 2 * (int)config->threads);
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 4 << 20);
+    signal(SIGPIPE, SIG_IGN);
+}
+
+static sigset_t stop_signals(void) {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    return signals;
+}
+
+/* Waits a moment, and drops the clients that are overdue. Returns whether a stop signal came. */
+static bool tick(vt_service *service, long milliseconds) {
+    sigset_t signals = stop_signals();
+    struct timespec wait = {.tv_nsec = milliseconds * 1000000};
+    bool signalled = sigtimedwait(&signals, NULL, &wait) > 0;
+    vt_watchdog_patrol(&service->watchdog);
+    return signalled;
+}
+
+/* Waits `seconds`, or until *count, if given, is 0. Returns false if a signal cut that short. */
+static bool wait_for(vt_service *service, const atomic_size_t *count, double seconds) {
+    vt_slice patience = vt_slice_of(seconds);
+    while ((!count || *count > 0) && !vt_slice_over(&patience)) {
+        if (tick(service, DRAINING_TICK_MILLISECONDS)) return false;
+    }
+    return true;
+}
+
+/* The port stays open to the end, so that probes and metrics can still be read and new solves get
+ * a 503 that says why. A second signal skips the waiting. */
+static void drain(vt_service *service, struct MHD_Daemon *daemon, int listener) {
+    const vt_config *config = service->config;
+    service->phase = VT_PHASE_LEAVING;
+    vt_log_event("draining");
+    bool patient = wait_for(service, NULL, config->drain_delay);
+
+    service->phase = VT_PHASE_REFUSING;
+    if (patient) wait_for(service, &service->promised_requests, config->grace_period);
+
+    service->phase = VT_PHASE_CANCELLING;
+    MHD_quiesce_daemon(daemon);
+    shutdown(listener, SHUT_RDWR); /* or new clients would hang in the backlog */
+    wait_for(service, &service->open_requests, LAST_WORDS_SECONDS);
+}
+
+/* A thread for each connection, with the gate to share out the cores. With a pool of event loops
+ * instead, every probe would wait behind the slices of the solves on its loop. */
+static struct MHD_Daemon *start_daemon(vt_service *service, int listener) {
+    unsigned flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_INTERNAL_POLLING_THREAD |
+                     MHD_USE_POLL | MHD_USE_ITC;
+    /* clang-format off */
+    return MHD_start_daemon(flags, 0, NULL, NULL, vt_on_request, service,
+        MHD_OPTION_LISTEN_SOCKET, listener,
+        MHD_OPTION_NOTIFY_CONNECTION, vt_on_connection, service,
+        MHD_OPTION_URI_LOG_CALLBACK, vt_on_request_line, service,
+        MHD_OPTION_NOTIFY_COMPLETED, vt_on_completed, service,
+        MHD_OPTION_CONNECTION_LIMIT, (unsigned)service->config->max_connections,
+        MHD_OPTION_CONNECTION_TIMEOUT, vt_service_idle_timeout(service),
+        MHD_OPTION_THREAD_STACK_SIZE, (size_t)VT_STACK_BYTES,
+        MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1,
+        MHD_OPTION_END);
+    /* clang-format on */
+}
+
+static vt_status run(vt_service *service, vt_error *err) {
+    const vt_config *config = service->config;
+    int listener = -1;
+    VT_TRY(vt_socket_listen(config->host, config->port, &listener, err));
+    struct MHD_Daemon *daemon = start_daemon(service, listener);
+    if (!daemon) return vt_fail(err, VT_ERR_BUSY, "libmicrohttpd could not start.");
+    vt_log_start(config, vt_socket_port(listener));
+
+    while (!tick(service, SERVING_TICK_MILLISECONDS)) continue;
+    drain(service, daemon, listener);
+    MHD_stop_daemon(daemon);
+    close(listener);
+    vt_log_event("stopped");
+    return VT_OK;
+}
+
+vt_status vt_serve(const vt_config *config, vt_error *err) {
+    prepare_process(config);
+    /* Blocked before any thread starts, so that only `tick` receives them. */
+    sigset_t signals = stop_signals();
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+
+    vt_service service;
+    vt_status status = vt_service_open(&service, config, err);
+    if (status == VT_OK) status = run(&service, err);
+    vt_service_close(&service);
+    return status;
+}

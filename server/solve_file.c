@@ -1,0 +1,116 @@
+/* The command-line mode: one request from a file, and its answer on standard output. */
+#include "api/documents.h"
+#include "server/commands.h"
+#include "server/compute/crew.h"
+#include "server/upload.h"
+
+#include <errno.h>
+#include <stdint.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Nobody else is waiting, so a slice only decides how soon the rows of a slow solve appear. */
+static const double SLICE_SECONDS = 0.1;
+
+static vt_status fail_on_file(const char *action, const char *name, vt_error *err) {
+    return vt_fail(err, VT_ERR_INPUT, "Cannot %s %s: %s.", action, name, strerror(errno));
+}
+
+static vt_status write_out(const char *data, size_t length, vt_error *err) {
+    while (length > 0) {
+        ssize_t written = write(STDOUT_FILENO, data, length);
+        if (written < 0) return fail_on_file("write", "the answer", err);
+        data += written;
+        length -= (size_t)written;
+    }
+    return VT_OK;
+}
+
+static void write_problem(unsigned http_status, const char *detail) {
+    vt_arena *arena = vt_arena_create(SIZE_MAX, NULL);
+    vt_document problem = vt_problem_document(arena, (int)http_status, detail);
+    vt_error ignored;
+    if (problem.text) write_out(problem.text, problem.length, &ignored);
+    vt_arena_destroy(arena);
+}
+
+static vt_status read_stream(FILE *file, const char *name, const vt_host *host, vt_upload *upload,
+                             vt_error *err) {
+    while (!feof(file)) {
+        char block[1 << 16];
+        size_t length = fread(block, 1, sizeof block, file);
+        if (ferror(file)) return fail_on_file("read", name, err);
+        vt_status status = vt_upload_append(upload, host, block, length, err);
+        if (status != VT_OK) {
+            write_problem(vt_upload_http_status(status), err->detail);
+            return status;
+        }
+    }
+    return VT_OK;
+}
+
+static vt_status read_request(const char *path, const vt_host *host, vt_upload *upload,
+                              vt_error *err) {
+    if (!path) {
+        if (isatty(STDIN_FILENO)) fputs("Type a JSON request, and then Ctrl-D.\n", stderr);
+        return read_stream(stdin, "standard input", host, upload, err);
+    }
+    FILE *file = fopen(path, "re");
+    if (!file) return fail_on_file("read", path, err);
+    vt_status status = read_stream(file, path, host, upload, err);
+    fclose(file);
+    return status;
+}
+
+static vt_status drive(vt_job *job, vt_error *err) {
+    while (!vt_job_finished(job)) {
+        vt_slice slice = vt_slice_of(SLICE_SECONDS);
+        vt_job_pump(job, &slice);
+        size_t length = 0;
+        const char *output = vt_job_output(job, &length);
+        VT_TRY(write_out(output, length, err));
+        vt_job_consume(job, length);
+    }
+    return vt_job_result(job, err);
+}
+
+/* CSV and NDJSON have no place for them. */
+static void print_warnings(const vt_warnings *warnings) {
+    for (size_t i = 0; i < warnings->count; i++) {
+        fprintf(stderr, "volterra: warning: %s: %s\n", warnings->items[i].code,
+                warnings->items[i].detail);
+    }
+}
+
+static vt_status answer(const vt_config *config, const vt_host *host, const vt_upload *upload,
+                        vt_error *err) {
+    vt_request request = {.endpoint = config->endpoint,
+                          .format = config->format,
+                          .body = upload->data ? upload->data : "",
+                          .body_length = upload->length};
+    vt_job *job = vt_job_create(host, &request);
+    if (!job) return vt_fail(err, VT_ERR_BUSY, "The system has no memory left.");
+    vt_status status = drive(job, err);
+    if (config->format != VT_FORMAT_JSON) print_warnings(vt_job_warnings(job));
+    vt_job_destroy(job);
+    return status;
+}
+
+vt_status vt_solve_file(const vt_config *config, vt_error *err) {
+    vt_gate gate;
+    vt_gate_init(&gate, config->threads);
+    vt_gate_enter(&gate);
+    vt_crew *crew = vt_crew_create(&gate, config->threads);
+    if (!crew) return vt_fail(err, VT_ERR_BUSY, "The system has no memory left.");
+
+    vt_host host = {.limits = &config->limits,
+                    .cores = vt_crew_cores(crew),
+                    .has_shard_index = config->has_shard_index,
+                    .shard_index = config->shard_index};
+    vt_upload upload = {0};
+    vt_status status = read_request(config->file, &host, &upload, err);
+    if (status == VT_OK) status = answer(config, &host, &upload, err);
+    vt_upload_clear(&upload);
+    vt_crew_destroy(crew);
+    return status;
+}
