@@ -1,0 +1,844 @@
+openapi: 3.1.0
+info:
+  title: Volterra
+  version: 1.0.0
+  summary: Simulates predator-prey systems, and any ODE or reaction-diffusion model sent as text.
+  description: |
+    The schemas give the plain form of each request. The service also takes numbers in quotes,
+    `null` for a field left out, a lone value for a list of one, names of models and methods in any
+    case, UTF-16, and any `Content-Type`.
+
+    Answers are streamed. The first 64 KiB, or the first second of computing, is held back, so that
+    an early failure gets an error status. After a later one JSON ends with `error` and
+    `"status": "failed"`; NDJSON ends with a line `{"error": ...}`; and NDJSON and CSV break off the
+    transfer.
+servers:
+  - url: /
+security:
+  - {}
+  - bearer: []
+tags:
+  - { name: solve, description: Routes that compute. }
+  - { name: catalogue, description: What can be asked for. }
+  - { name: service, description: "Probes, metrics and static files." }
+
+paths:
+  /simulate:
+    parameters:
+      - $ref: "#/components/parameters/Format"
+      - $ref: "#/components/parameters/RequestId"
+    post:
+      operationId: simulate
+      tags: [solve]
+      summary: One trajectory
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/SimulateRequest" }
+            examples:
+              catalogue:
+                summary: A named model with its defaults
+                value: { model: scavenger }
+              equations:
+                summary: Equations as text, with an event
+                value:
+                  model:
+                    equations: { hare: r*hare - eaten, lynx: e*eaten - m*lynx }
+                    definitions: { eaten: b*hare*lynx }
+                  parameters: { r: 0.55, b: 0.028, e: 0.9, m: 0.8 }
+                  initial: { hare: 33, lynx: 6 }
+                  t_span: [0, 40]
+                  output: { every: 0.5 }
+                  events: [{ name: scarce, when: hare - 10, direction: down }]
+                  estimate_error: true
+              community:
+                summary: A community matrix, by a method with a fixed step
+                value:
+                  model:
+                    species: [prey, predator]
+                    growth: [1.5, -3]
+                    interactions: [[0, -1], [1, 0]]
+                  initial: [1, 1]
+                  t_span: [0, 10]
+                  method: { name: rk4, dt: 0.01 }
+      responses: &simulate-responses
+        "200": { $ref: "#/components/responses/Trajectory" }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "406": { $ref: "#/components/responses/NotAcceptable" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+    get:
+      operationId: simulateByQuery
+      tags: [solve]
+      summary: One trajectory, from a query string
+      parameters:
+        - $ref: "#/components/parameters/Fields"
+      responses: *simulate-responses
+
+  /compare:
+    parameters:
+      - $ref: "#/components/parameters/Format"
+      - $ref: "#/components/parameters/RequestId"
+    post:
+      operationId: compare
+      tags: [solve]
+      summary: Several methods on one problem, with their measured errors
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/CompareRequest" }
+            examples:
+              defaults:
+                summary: The four default methods
+                value: { model: two_predators }
+              orders:
+                summary: Observed orders, without the tables
+                value:
+                  model: lotka_volterra
+                  methods: [euler, { name: feom, degree: 1, label: linear elements }]
+                  refinements: 2
+                  table: summary
+      responses: &compare-responses
+        "200": { $ref: "#/components/responses/Comparison" }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "406": { $ref: "#/components/responses/NotAcceptable" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+    get:
+      operationId: compareByQuery
+      tags: [solve]
+      summary: A comparison, from a query string
+      parameters:
+        - $ref: "#/components/parameters/Fields"
+      responses: *compare-responses
+
+  /models:
+    get:
+      operationId: listModels
+      tags: [catalogue]
+      summary: The named models, with their equations and defaults
+      responses:
+        "200":
+          description: The models.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [models]
+                properties:
+                  models: { type: array, items: { $ref: "#/components/schemas/ListedModel" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+
+  /methods:
+    get:
+      operationId: listMethods
+      tags: [catalogue]
+      summary: The methods, with their orders and options
+      responses:
+        "200":
+          description: The methods.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [methods]
+                properties:
+                  methods: { type: array, items: { $ref: "#/components/schemas/ListedMethod" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+
+  /examples:
+    get:
+      operationId: listExamples
+      tags: [catalogue]
+      summary: The example requests
+      responses:
+        "200":
+          description: The examples.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [examples]
+                properties:
+                  examples: { type: array, items: { $ref: "#/components/schemas/ListedExample" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+
+  /examples/{id}:
+    get:
+      operationId: getExample
+      tags: [catalogue]
+      summary: One example, ready to post to its endpoint
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: string }, example: hare-and-lynx }
+      responses:
+        "200":
+          description: The request body.
+          content:
+            application/json:
+              schema:
+                anyOf:
+                  - $ref: "#/components/schemas/SimulateRequest"
+                  - $ref: "#/components/schemas/CompareRequest"
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+
+  /:
+    get:
+      operationId: getDashboard
+      tags: [service]
+      summary: The dashboard
+      security: []
+      responses:
+        "200":
+          description: The page.
+          content:
+            text/html:
+              schema: { type: string }
+        "304": { $ref: "#/components/responses/NotModified" }
+        4XX: { $ref: "#/components/responses/OtherProblem" }
+
+  /openapi.yaml:
+    get:
+      operationId: getSpecification
+      tags: [service]
+      summary: This specification
+      security: []
+      responses:
+        "200":
+          description: The specification.
+          content:
+            application/yaml:
+              schema: { type: string }
+        "304": { $ref: "#/components/responses/NotModified" }
+        4XX: { $ref: "#/components/responses/OtherProblem" }
+
+  /healthz:
+    get:
+      operationId: checkHealth
+      tags: [service]
+      summary: Whether the process is alive
+      security: []
+      responses:
+        "200":
+          description: It is.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [status]
+                properties:
+                  status: { const: ok }
+        4XX: { $ref: "#/components/responses/OtherProblem" }
+
+  /readyz:
+    get:
+      operationId: checkReadiness
+      tags: [service]
+      summary: Whether it takes new work
+      security: []
+      responses:
+        "200":
+          description: It does.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [status]
+                properties:
+                  status: { const: ready }
+        4XX: { $ref: "#/components/responses/OtherProblem" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [service]
+      summary: Metrics for Prometheus
+      responses:
+        "200":
+          description: The text exposition format.
+          content:
+            text/plain:
+              schema: { type: string }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+
+components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+      description: Needed only if the server was started with a token.
+
+  parameters:
+    Format:
+      name: format
+      in: query
+      description: Overrides `Accept`. The default is JSON.
+      schema: { type: string, enum: [json, ndjson, csv] }
+    RequestId:
+      name: X-Request-Id
+      in: header
+      description: An id for the log. The server makes one if this is missing or unfit.
+      schema: { type: string }
+    Fields:
+      name: fields
+      in: query
+      required: true
+      style: form
+      explode: true
+      description: |
+        The fields of the POST body, each as a parameter with a dotted name. Commas outside
+        parentheses make a list, and a value that starts with `{`, `[` or `"` is JSON.
+      schema:
+        type: object
+        additionalProperties: { type: string }
+      example: { model: lotka_volterra, parameters.a: "0.2", t_span: "0,50" }
+
+  headers:
+    RequestId:
+      description: The id of the request in the log. Every response has it.
+      schema: { type: string }
+    Warnings:
+      description: The codes of the warnings known when the headers left, joined by commas.
+      schema: { type: string }
+
+  responses:
+    Trajectory:
+      description: The rows, in the order of the run.
+      headers: &solver-headers
+        X-Request-Id: { $ref: "#/components/headers/RequestId" }
+        Volterra-Warnings: { $ref: "#/components/headers/Warnings" }
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Trajectory" }
+          example:
+            model: custom
+            method: { name: euler, dt: 0.5 }
+            columns: [t, x]
+            data: [[0, 1], [0.5, 1.5], [1, 2.25]]
+            events: []
+            stats: { steps: 2, rejected: 0, evaluations: 3, seconds: 0.00002, methods_used: [euler] }
+            warnings: []
+            status: ok
+        application/x-ndjson:
+          schema: { type: string, description: One object a line with `t` and each species. }
+          example: "{\"t\":0,\"x\":1}\n{\"t\":0.5,\"x\":1.5}\n"
+        text/csv:
+          schema: { type: string, description: The columns `t` and each species. }
+          example: "t,x\n0,1\n0.5,1.5\n"
+    Comparison:
+      description: The reference, and each method measured against it.
+      headers: *solver-headers
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Comparison" }
+        application/x-ndjson:
+          schema: { type: string, description: One object a line with the columns of the CSV. }
+        text/csv:
+          schema:
+            type: string
+            description: |
+              `method,t,species,value,reference,abs_error,rel_error,residual`. With the summary
+              table, one row for each run: `method,refinement,dt,rtol,max_abs_error,max_rel_error,`
+              `rms_error,max_residual,invariant_drift,valid_until,order,steps,evaluations,seconds,`
+              `status,detail`.
+    NotModified:
+      description: The `ETag` in `If-None-Match` is current.
+    Malformed:
+      description: The request is not JSON. The problem gives the line and column.
+      content: &problem
+        application/problem+json:
+          schema: { $ref: "#/components/schemas/Problem" }
+    Unauthorized:
+      description: The bearer token is missing or wrong.
+      headers:
+        WWW-Authenticate: { schema: { type: string } }
+      content: *problem
+    NotFound:
+      description: There is no such thing.
+      content: *problem
+    NotAcceptable:
+      description: "`Accept` allows none of the formats."
+      content: *problem
+    TooLarge:
+      description: The body is past `--max-body`.
+      content: *problem
+    Unprocessable:
+      description: A field is wrong, a limit is passed, the solve failed or its time ran out.
+      content: *problem
+    Unavailable:
+      description: The server is full, or is shutting down.
+      headers:
+        Retry-After: { description: Seconds., schema: { type: integer } }
+      content: *problem
+    OtherProblem:
+      description: Any other failure, such as 405 with `Allow`.
+      content: *problem
+
+  schemas:
+    # Parts of requests.
+    Expression:
+      type: [string, number]
+      description: |
+        `+ - * / ^`, comparisons, `&& || !`, `if(c, a, b)`, `t`, `pi`, and `exp log ln log10 sqrt pow
+        sin cos tan asin acos atan sinh cosh tanh abs sign floor mod min max`.
+    Numbers:
+      type: array
+      items: { type: number }
+    NamedNumbers:
+      type: object
+      additionalProperties: { type: number }
+    Model:
+      oneOf:
+        - type: string
+          description: A name from `/models`. It brings default parameters, start and span.
+          enum:
+            - lotka_volterra
+            - logistic_predator_prey
+            - two_predators
+            - scavenger
+            - rosenzweig_macarthur
+            - competition
+            - food_chain
+        - $ref: "#/components/schemas/Equations"
+        - $ref: "#/components/schemas/Community"
+    Equations:
+      type: object
+      additionalProperties: false
+      required: [equations]
+      properties:
+        equations:
+          type: object
+          description: The time derivative of each species. Species keep this order.
+          minProperties: 1
+          additionalProperties: { $ref: "#/components/schemas/Expression" }
+        definitions:
+          type: object
+          description: Named parts of the equations, in any order.
+          additionalProperties: { $ref: "#/components/schemas/Expression" }
+    Community:
+      type: object
+      description: "`x_i' = x_i (growth_i + sum_j interactions_ij x_j)`."
+      additionalProperties: false
+      required: [species, growth, interactions]
+      properties:
+        species: { type: array, minItems: 1, items: { type: string } }
+        growth: { $ref: "#/components/schemas/Numbers" }
+        interactions: { type: array, items: { $ref: "#/components/schemas/Numbers" } }
+    Initial:
+      description: By species, or in their order.
+      oneOf:
+        - $ref: "#/components/schemas/NamedNumbers"
+        - $ref: "#/components/schemas/Numbers"
+    Span:
+      type: array
+      description: The start and the end. It may run backwards or have no length.
+      items: { type: number }
+      minItems: 2
+      maxItems: 2
+    Output:
+      type: object
+      description: The times of the rows, which never change the steps. The default is 201 points.
+      additionalProperties: false
+      maxProperties: 1
+      properties:
+        points: { type: integer, minimum: 1, description: "Evenly spaced, both ends included." }
+        every:
+          type: number
+          exclusiveMinimum: 0
+          description: The spacing from the start. The end gets a row too.
+        times:
+          type: array
+          minItems: 1
+          items: { type: number }
+          description: Sorted into the order of the run; repeats are kept.
+        steps: { type: boolean, description: The start and the end of every step. }
+    Step:
+      type: number
+      exclusiveMinimum: 0
+      description: The step of a method that is not adaptive; positive in either direction of time.
+    RelativeTolerance:
+      type: number
+      exclusiveMinimum: 0
+      description: Of an adaptive method. For an ODE the default is 1e-9.
+    AbsoluteTolerance:
+      description: |
+        For all species, or by species. Without one, a species that is a factor of its own equation
+        is followed to relative accuracy however small it gets, and the others get 1e-12.
+      oneOf:
+        - { type: number, minimum: 0 }
+        - { type: object, additionalProperties: { type: number, minimum: 0 } }
+        - { type: array, items: { type: number, minimum: 0 } }
+    Timeout:
+      type: number
+      exclusiveMinimum: 0
+      description: Seconds of computing, up to `--max-seconds`.
+    MethodName:
+      type: string
+      enum: [auto, euler, rk4, rkf45, dopri5, dop853, radau, taylor, feom, mvim, vim, adm, psm]
+    MethodOptions:
+      type: object
+      description: "`/methods` tells which options each method takes, with ranges and defaults."
+      additionalProperties: false
+      properties:
+        name: { $ref: "#/components/schemas/MethodName" }
+        rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+        atol: { $ref: "#/components/schemas/AbsoluteTolerance" }
+        max_step: { type: number, exclusiveMinimum: 0 }
+        dt: { $ref: "#/components/schemas/Step" }
+        elements: { type: integer, minimum: 1 }
+        degree: { type: integer, minimum: 1 }
+        iterations: { type: integer, minimum: 1 }
+        multiplier: { type: string, enum: [exponential, simple] }
+    Method:
+      description: The default is `auto`.
+      oneOf:
+        - $ref: "#/components/schemas/MethodName"
+        - $ref: "#/components/schemas/MethodOptions"
+    LabelledMethod:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        label: { type: string, description: "The default is the name, then `rk4-2` and so on." }
+        name: { $ref: "#/components/schemas/MethodName" }
+        rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+        atol: { $ref: "#/components/schemas/AbsoluteTolerance" }
+        max_step: { type: number, exclusiveMinimum: 0 }
+        dt: { $ref: "#/components/schemas/Step" }
+        elements: { type: integer, minimum: 1 }
+        degree: { type: integer, minimum: 1 }
+        iterations: { type: integer, minimum: 1 }
+        multiplier: { type: string, enum: [exponential, simple] }
+    Event:
+      type: object
+      description: A zero crossing of `when`. A zero at the start is none.
+      additionalProperties: false
+      required: [when]
+      properties:
+        name: { type: string, description: The default is the text of `when`. }
+        when: { type: string, description: "An expression such as `x - 3`, not a comparison." }
+        direction:
+          type: string
+          enum: [up, down, any]
+          description: As the run proceeds. The default is `any`.
+        stop: { type: boolean, description: End the data with a row at this event. }
+
+    # Requests.
+    SimulateRequest:
+      type: object
+      additionalProperties: false
+      required: [model]
+      properties:
+        model: { $ref: "#/components/schemas/Model" }
+        parameters: { $ref: "#/components/schemas/NamedNumbers" }
+        initial: { $ref: "#/components/schemas/Initial" }
+        t_span: { $ref: "#/components/schemas/Span" }
+        output: { $ref: "#/components/schemas/Output" }
+        method: { $ref: "#/components/schemas/Method" }
+        dt: { $ref: "#/components/schemas/Step" }
+        rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+        atol: { $ref: "#/components/schemas/AbsoluteTolerance" }
+        timeout: { $ref: "#/components/schemas/Timeout" }
+        events: { type: array, items: { $ref: "#/components/schemas/Event" } }
+        estimate_error: { type: boolean, description: Measure the rows against a tighter solve. }
+    CompareRequest:
+      type: object
+      additionalProperties: false
+      required: [model]
+      properties:
+        model: { $ref: "#/components/schemas/Model" }
+        parameters: { $ref: "#/components/schemas/NamedNumbers" }
+        initial: { $ref: "#/components/schemas/Initial" }
+        t_span: { $ref: "#/components/schemas/Span" }
+        output: { $ref: "#/components/schemas/Output", description: Any form but `steps`. }
+        methods:
+          type: array
+          description: The default is `rk4`, `rkf45`, `feom` and `mvim`.
+          minItems: 1
+          items:
+            oneOf:
+              - $ref: "#/components/schemas/MethodName"
+              - $ref: "#/components/schemas/LabelledMethod"
+        dt: { $ref: "#/components/schemas/Step" }
+        rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+        atol: { $ref: "#/components/schemas/AbsoluteTolerance" }
+        timeout: { $ref: "#/components/schemas/Timeout" }
+        refinements:
+          type: integer
+          minimum: 0
+          maximum: 20
+          description: Further runs of each method, with half the step or a tenth of the tolerance.
+        table:
+          type: string
+          enum: [rows, summary]
+          description: "`summary` leaves the rows out. The default is `rows`."
+
+    # Parts of answers.
+    Measure:
+      type: [number, "null"]
+      description: Null where it is undefined.
+    Columns:
+      type: array
+      items: { type: string }
+    Rows:
+      type: array
+      description: Each in the order of `columns`.
+      items: { $ref: "#/components/schemas/Numbers" }
+    MeasuredRows:
+      type: array
+      description: Each in the order of `columns`, with the time first.
+      items: { type: array, items: { $ref: "#/components/schemas/Measure" } }
+    ModelName:
+      type: string
+      description: The name of the model, or `custom` for equations, or `community`.
+    Status:
+      type: string
+      enum: [ok, failed]
+      description: With `failed` comes `error`, and what precedes it may be incomplete.
+    Stats:
+      type: object
+      additionalProperties: false
+      required: [steps, rejected, evaluations, seconds]
+      properties:
+        steps: { type: integer }
+        rejected: { type: integer }
+        evaluations: { type: integer, description: Of the equations. }
+        jacobians: { type: integer }
+        factorizations: { type: integer }
+        iterations: { type: integer, description: "Newton's, over all steps." }
+        objective: { $ref: "#/components/schemas/Measure", description: What `feom` minimised. }
+        seconds: { type: number }
+        methods_used: { type: array, items: { $ref: "#/components/schemas/MethodName" } }
+    ErrorEstimate:
+      type: object
+      description: The largest errors in the rows, over all species.
+      additionalProperties: false
+      required: [max_abs, max_rel]
+      properties:
+        max_abs: { $ref: "#/components/schemas/Measure" }
+        max_rel: { $ref: "#/components/schemas/Measure" }
+    Coefficients:
+      type: object
+      description: Of `adm` or `psm` in one stage. By species, those of `(t - t0)^k` from k = 0.
+      additionalProperties: { type: array, items: { $ref: "#/components/schemas/Measure" } }
+    Warnings:
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        required: [code, detail]
+        properties:
+          code: { type: string, examples: [negative-population] }
+          detail: { type: string }
+    Problem:
+      type: object
+      description: RFC 9457.
+      additionalProperties: false
+      required: [type, title, status, detail]
+      properties:
+        type:
+          type: string
+          enum:
+            - about:blank
+            - urn:volterra:malformed-request
+            - urn:volterra:invalid-input
+            - urn:volterra:past-a-limit
+            - urn:volterra:solve-failed
+            - urn:volterra:out-of-time
+            - urn:volterra:unavailable
+        title: { type: string }
+        status: { type: integer }
+        detail: { type: string, description: "What is wrong, and what to try." }
+        pointer: { type: string, description: "The field at fault, as a JSON pointer." }
+        line: { type: integer, description: Of an error in the JSON; from 1. }
+        column: { type: integer, description: "In that line, or in an expression; from 1." }
+        t: { type: number, description: How far the solve came. }
+        state: { $ref: "#/components/schemas/NamedNumbers" }
+      examples:
+        - type: urn:volterra:invalid-input
+          title: Invalid input
+          status: 422
+          detail: There is no model "scavanger". Did you mean "scavenger"?
+          pointer: /model
+
+    # Answers.
+    Trajectory:
+      type: object
+      additionalProperties: false
+      required: [model, method, columns, data, events, stats, warnings, status]
+      properties:
+        model: { $ref: "#/components/schemas/ModelName" }
+        method: { $ref: "#/components/schemas/MethodOptions" }
+        columns: { $ref: "#/components/schemas/Columns" }
+        data: { $ref: "#/components/schemas/Rows" }
+        events:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, t, state]
+            properties:
+              name: { type: string }
+              t: { type: number }
+              state: { $ref: "#/components/schemas/NamedNumbers" }
+        valid_until:
+          type: number
+          description: Of a method with one stage; the time up to which it stays within 1%.
+        coefficients: { $ref: "#/components/schemas/Coefficients" }
+        error_estimate: { $ref: "#/components/schemas/ErrorEstimate" }
+        stats: { $ref: "#/components/schemas/Stats" }
+        warnings: { $ref: "#/components/schemas/Warnings" }
+        error: { $ref: "#/components/schemas/Problem" }
+        status: { $ref: "#/components/schemas/Status" }
+    Comparison:
+      type: object
+      additionalProperties: false
+      required: [model, columns, reference, ranking, warnings, status]
+      properties:
+        model: { $ref: "#/components/schemas/ModelName" }
+        columns: { $ref: "#/components/schemas/Columns" }
+        reference:
+          type: object
+          additionalProperties: false
+          required: [method]
+          properties:
+            method: { $ref: "#/components/schemas/MethodOptions" }
+            data: { $ref: "#/components/schemas/Rows" }
+            error_estimate: { $ref: "#/components/schemas/ErrorEstimate" }
+        results: { type: array, items: { $ref: "#/components/schemas/MethodResult" } }
+        ranking:
+          type: array
+          description: The labels of the methods that succeeded, by `max_rel_error`, best first.
+          items: { type: string }
+        warnings: { $ref: "#/components/schemas/Warnings" }
+        error: { $ref: "#/components/schemas/Problem" }
+        status: { $ref: "#/components/schemas/Status" }
+    MethodResult:
+      type: object
+      description: A method that fails has the rows that it reached, and their measures.
+      additionalProperties: false
+      required: [label, method, status]
+      properties:
+        label: { type: string }
+        method: { $ref: "#/components/schemas/MethodOptions" }
+        data: { $ref: "#/components/schemas/Rows" }
+        abs_error: { $ref: "#/components/schemas/MeasuredRows" }
+        rel_error: { $ref: "#/components/schemas/MeasuredRows" }
+        residual:
+          $ref: "#/components/schemas/MeasuredRows"
+          description: "`|u'(t) - f(t, u(t))|` of the method's own continuous solution."
+        max_abs_error: { $ref: "#/components/schemas/Measure" }
+        max_rel_error: { $ref: "#/components/schemas/Measure" }
+        max_step_error:
+          $ref: "#/components/schemas/Measure"
+          description: The largest absolute error at the ends of the method's steps.
+        rms_error: { $ref: "#/components/schemas/Measure" }
+        max_residual:
+          $ref: "#/components/schemas/Measure"
+          description: Over the rows, and five points inside every step.
+        invariant_drift:
+          $ref: "#/components/schemas/Measure"
+          description: The largest absolute change of the model's invariant, if one is known.
+        valid_until:
+          type: number
+          description: The time up to which every species stays within 1%.
+        coefficients: { $ref: "#/components/schemas/Coefficients" }
+        convergence: { type: array, items: { $ref: "#/components/schemas/Refinement" } }
+        stats: { $ref: "#/components/schemas/Stats" }
+        warnings: { $ref: "#/components/schemas/Warnings" }
+        error: { $ref: "#/components/schemas/Problem" }
+        status: { $ref: "#/components/schemas/Status" }
+    Refinement:
+      type: object
+      description: One further run, with `rtol` for an adaptive method and otherwise `dt`.
+      additionalProperties: false
+      required:
+        [max_abs_error, max_rel_error, max_step_error, steps, evaluations, seconds, order, status]
+      properties:
+        dt: { type: number }
+        rtol: { type: number }
+        max_abs_error: { $ref: "#/components/schemas/Measure" }
+        max_rel_error: { $ref: "#/components/schemas/Measure" }
+        max_step_error: { $ref: "#/components/schemas/Measure" }
+        steps: { type: integer }
+        evaluations: { type: integer }
+        seconds: { type: number }
+        order:
+          $ref: "#/components/schemas/Measure"
+          description: From `max_step_error` and the steps of this run and the one before.
+        error: { $ref: "#/components/schemas/Problem" }
+        status: { $ref: "#/components/schemas/Status" }
+
+    # Listings.
+    ListedModel:
+      type: object
+      additionalProperties: false
+      required:
+        [name, title, source, equations, definitions, parameters, aliases, initial, t_span,
+         invariant]
+      properties:
+        name: { type: string }
+        title: { type: string }
+        source: { type: string }
+        equations: { type: object, additionalProperties: { type: string } }
+        definitions: { type: object, additionalProperties: { type: string } }
+        parameters: { $ref: "#/components/schemas/NamedNumbers" }
+        aliases:
+          type: object
+          description: Other names for parameters.
+          additionalProperties: { type: string }
+        initial: { $ref: "#/components/schemas/NamedNumbers" }
+        t_span: { $ref: "#/components/schemas/Span" }
+        invariant: { type: [string, "null"], description: Constant along every solution. }
+    ListedMethod:
+      type: object
+      additionalProperties: false
+      required: [name, summary, source, order, adaptive, options]
+      properties:
+        name: { $ref: "#/components/schemas/MethodName" }
+        summary: { type: string }
+        source: { type: [string, "null"] }
+        order: { type: [integer, "null"], description: With the default options; null if it varies. }
+        adaptive: { type: boolean }
+        options:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, summary, default]
+            properties:
+              name: { type: string }
+              summary: { type: string }
+              default:
+                type: [number, string, "null"]
+                description: Null where the summary describes it.
+              minimum: { type: number }
+              maximum: { type: [number, "null"] }
+              choices: { type: array, items: { type: string } }
+    ListedExample:
+      type: object
+      additionalProperties: false
+      required: [id, title, endpoint]
+      properties:
+        id: { type: string }
+        title: { type: string }
+        endpoint: { type: string, examples: [/simulate] }
