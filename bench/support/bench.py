@@ -5,8 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-BUILD = Path(os.environ.get("BUILD", "build"))
-VOLTERRA = BUILD / "volterra"
+from scripts.serving import BUILD as BUILD, VOLTERRA as VOLTERRA
 
 TOTAL_SECONDS = 0.5
 LEAST_CALLS = 3

@@ -1,0 +1,24 @@
+ARG BASE=debian:bookworm-slim
+
+FROM ${BASE} AS build
+WORKDIR /src
+COPY scripts/packages.txt scripts/install-packages.sh scripts/
+RUN scripts/install-packages.sh build && apt-get clean
+COPY . .
+# The Makefile's own flags harden it: PIE, full RELRO, stack protection and _FORTIFY_SOURCE.
+RUN make -j"$(nproc)" install DESTDIR=/out && strip /out/usr/local/bin/volterra \
+    && install -D -m 644 /usr/share/doc/libjs-chart.js/copyright /out/usr/local/share/volterra/chart.js.copyright \
+    && install -D -m 644 /usr/share/doc/libdragonbox-dev/copyright /out/usr/local/share/volterra/dragonbox.copyright
+
+FROM ${BASE}
+RUN apt-get update -qq \
+    && apt-get install -qq --no-install-recommends \
+        libmicrohttpd12 libcjson1 liblapacke liblapack3 libblas3 zlib1g \
+    && apt-get clean && rm -rf /var/lib/apt/lists/*
+COPY --from=build /out/usr/local/ /usr/local/
+
+USER 65532:65532
+ENV VOLTERRA_HOST=::
+EXPOSE 8080
+HEALTHCHECK --interval=10s --timeout=5s --start-period=5s CMD ["/usr/local/bin/volterra", "healthcheck"]
+ENTRYPOINT ["/usr/local/bin/volterra"]
