@@ -11,6 +11,7 @@ PYTHON ?= /usr/bin/python3
 include make/deps.mk
 include make/build.mk
 include make/test.mk
+include make/check.mk
 include make/lint.mk
 include make/bench.mk
 

@@ -1,8 +1,9 @@
-# Each folder bench/NAME is a benchmark. Its C and C++ files, if any, become one program,
+# A benchmark is a folder bench/NAME. Its C and C++ files, if any, become one program,
 # build/bench/NAME/program, linked with the shipped libraries. `make bench-NAME` runs the folder's
 # run.py if it has one, and otherwise that program. bench/support has the timing and the report.
 
-BENCHMARKS := $(filter-out support __pycache__,$(notdir $(patsubst %/,%,$(wildcard bench/*/))))
+BENCHMARKS := $(filter-out support,$(sort \
+	$(foreach path,$(call files,bench,/run.py .c .cpp),$(word 2,$(subst /, ,$(path))))))
 # The peers get the best that the compiler can do for this machine; our libraries stay as shipped.
 PEER_FLAGS := -D_GNU_SOURCE -I. $(WARNINGS) -O3 -march=native -DNDEBUG -g -pthread
 

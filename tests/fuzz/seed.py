@@ -1,0 +1,65 @@
+"""Writes the fuzzers' seeds and dictionaries, from examples/ and openapi.yaml, into a folder."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import yaml
+
+ACCEPTS = ["application/json", "application/x-ndjson", "text/csv;q=0.9, */*;q=0.1"]
+EXPRESSIONS = ["if(t < 1 && !(x >= y), −α·x², min(x, z)**a) / mod(eaten, 1e-3)", "pow(x, b) - pi"]
+OPERATORS = "+ - * / ^ ** ( ) , < <= > >= == != && || ! t pi 1e308 1e-320 0 -1 0.5 null".split()
+FUNCTIONS = """exp log ln log10 sqrt pow sin cos tan asin acos atan sinh cosh tanh abs sign floor
+    mod min max if""".split()
+
+
+def leaves(value, path=()):
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from leaves(item, (*path, key))
+    else:
+        yield path, value
+
+
+def as_query(request):
+    def plain(value):
+        return ",".join(map(plain, value)) if isinstance(value, list) else str(value).lower()
+
+    return "?" + "&".join(f"{'.'.join(path)}={plain(value)}" for path, value in leaves(request))
+
+
+def names_in(node):
+    """The fields and the enumerated values of the specification."""
+    if isinstance(node, dict):
+        yield from node.get("properties", ())
+        yield from node.get("enum", ())
+        node = list(node.values())
+    for item in node if isinstance(node, list) else ():
+        yield from names_in(item)
+
+
+def write(folder, seeds, words):
+    (folder / "seeds").mkdir(parents=True, exist_ok=True)
+    for index, seed in enumerate(seeds):
+        (folder / "seeds" / str(index)).write_text(seed)
+    (folder / "dictionary").write_text("".join(f"{json.dumps(word)}\n" for word in words))
+
+
+def main(folder):
+    requests, expressions = [], list(EXPRESSIONS)
+    for index, path in enumerate(sorted(Path("examples").glob("*/*.json"))):
+        request = json.loads(path.read_text())
+        head = f"{path.parent.name}\n{ACCEPTS[index % len(ACCEPTS)]}\n"
+        requests += [head + json.dumps(request, separators=(",", ":")), head + as_query(request)]
+        for where, text in leaves(request):
+            if "equations" in where or "definitions" in where:
+                # Only the names that the target declares would get past the parser.
+                expressions.append(re.sub(r"\b[A-Za-z_]\w*\b(?!\()", "x", text))
+    words = OPERATORS + [f"{name}(" for name in FUNCTIONS]
+    names = {f'"{name}"' for name in names_in(yaml.safe_load(Path("openapi.yaml").read_text()))}
+    write(folder / "request", requests, words + sorted(names))
+    write(folder / "expression", expressions, words)
+
+
+main(Path(sys.argv[1]))
