@@ -97,7 +97,7 @@ typedef struct {
     int error_order;
     /* The steps over the span of a method that is not adaptive, given neither dt nor elements. */
     size_t default_steps;
-    bool uses_rates; /* whether it needs f0 and f1 */
+    bool uses_rates; /* whether it needs f0 and f1; every adaptive method does */
     /* An explicit method is stable for real h lambda down to minus this; 0 if not known. */
     double stability_limit;
 
@@ -117,9 +117,13 @@ static inline bool vt_method_is_adaptive(const vt_method *method) {
     return method->error_order > 0;
 }
 
+/* The next step over this one, after an attempt with this error, NaN included. */
+double vt_step_factor(double error, int error_order);
+
 /* rtol, atol and max_step: the options of every adaptive method. */
 extern const vt_option vt_adaptive_options[];
-/* dt alone. */
+/* dt alone, which defaults to this many steps over the span. */
+enum { VT_DEFAULT_STEPS = 1000 };
 extern const vt_option vt_fixed_step_options[];
 
 /* NULL if the method does not take that option. */

@@ -1,6 +1,6 @@
 /* Explicit Runge-Kutta methods as data. */
-#ifndef VT_ODE_TABLEAU_H
-#define VT_ODE_TABLEAU_H
+#ifndef VT_RUNGE_KUTTA_TABLEAU_H
+#define VT_RUNGE_KUTTA_TABLEAU_H
 
 enum { VT_MAX_STAGES = 16, VT_MAX_DENSE_ROWS = 4 };
 
@@ -20,5 +20,11 @@ typedef struct {
     int dense_rows;
     double dense[VT_MAX_DENSE_ROWS][VT_MAX_STAGES];
 } vt_tableau;
+
+extern const vt_tableau vt_tableau_euler;
+extern const vt_tableau vt_tableau_rk4;
+extern const vt_tableau vt_tableau_rkf45;
+extern const vt_tableau vt_tableau_dopri5;
+extern const vt_tableau vt_tableau_dop853;
 
 #endif

@@ -1,0 +1,58 @@
+#include "solvers/model/extinct.h"
+
+/* Nodes to visit before settling for the species that are a factor of their own rate. */
+enum { MOST_VISITS = 10 * 1000 * 1000 };
+
+static bool vanishes(const vt_graph *graph, vt_node_id id, const bool *is_zero,
+                     const bool *extinct) {
+    const vt_node *node = &graph->nodes[id];
+    bool a = is_zero[node->operand[0]];
+    bool b = is_zero[node->operand[1]];
+    const vt_node *second = &graph->nodes[node->operand[1]];
+    switch (node->op) {
+    case VT_OP_CONSTANT: return id == VT_ZERO;
+    case VT_OP_TIME:
+    case VT_OP_INPUT: return false;
+    case VT_OP_STATE: return extinct[node->index];
+    case VT_OP_MUL: return a || b;
+    case VT_OP_DIV: return a && !b;
+    case VT_OP_POW: return a && second->op == VT_OP_CONSTANT && second->value > 0;
+    case VT_OP_IF: return b && is_zero[node->operand[2]];
+    default: return a && b && vt_op_apply(node->op, 0, 0, 0) == 0;
+    }
+}
+
+/* Drops the candidates whose rate does not vanish with the others. Returns how many. */
+static size_t drop_survivors(const vt_model *model, bool *is_zero, bool *extinct) {
+    for (vt_node_id id = 0; id < model->graph->count; id++) {
+        is_zero[id] = vanishes(model->graph, id, is_zero, extinct);
+    }
+    size_t dropped = 0;
+    for (size_t i = 0; i < model->species_count; i++) {
+        if (!extinct[i] || model->per_capita[i] != VT_NO_NODE || is_zero[model->rates[i]]) continue;
+        extinct[i] = false;
+        dropped++;
+    }
+    return dropped;
+}
+
+vt_status vt_find_extinct(vt_arena *arena, const vt_model *model, const double *state,
+                          bool *extinct, vt_error *err) {
+    bool in_doubt = false;
+    for (size_t i = 0; i < model->species_count; i++) {
+        extinct[i] = state[i] == 0;
+        in_doubt |= extinct[i] && model->per_capita[i] == VT_NO_NODE;
+    }
+    if (!in_doubt) return VT_OK;
+
+    bool *is_zero = VT_NEW(arena, bool, model->graph->count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t visits = 0; in_doubt && visits < MOST_VISITS; visits += model->graph->count) {
+        in_doubt = drop_survivors(model, is_zero, extinct) > 0;
+    }
+    for (size_t i = 0; in_doubt && i < model->species_count; i++) {
+        extinct[i] &= model->per_capita[i] != VT_NO_NODE;
+    }
+    vt_release(arena, is_zero);
+    return VT_OK;
+}

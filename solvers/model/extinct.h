@@ -1,0 +1,13 @@
+/* Finding the species that are zero and can never be anything else. */
+#ifndef VT_MODEL_EXTINCT_H
+#define VT_MODEL_EXTINCT_H
+
+#include "solvers/model/model.h"
+
+/* Flags a set of species that are zero in `state`, and whose rates vanish while they all are: an
+ * absent predator, or the exposed and the infected together. Left in the equations, they could pick
+ * up a rounding error from a linear solve and grow from it. */
+vt_status vt_find_extinct(vt_arena *arena, const vt_model *model, const double *state,
+                          bool *extinct, vt_error *err);
+
+#endif

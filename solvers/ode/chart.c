@@ -1,0 +1,209 @@
+#include "solvers/ode/chart.h"
+
+#include "solvers/model/extinct.h"
+#include "solvers/model/shift.h"
+
+#include <float.h>
+#include <stdio.h>
+
+typedef struct {
+    const vt_chart *chart;
+    const double *inputs;
+    const bool *extinct;
+    double time_origin;
+} coordinates;
+
+static vt_node_id species_node(const coordinates *change, vt_graph *graph, size_t species) {
+    if (change->extinct[species]) return VT_ZERO;
+    vt_node_id unknown = vt_graph_leaf(graph, VT_OP_STATE, species);
+    if (!vt_chart_takes_logarithm(change->chart, species)) return unknown;
+    vt_node_id size = vt_graph_unary(graph, VT_OP_POSITIVE_EXP, unknown);
+    return change->chart->sign[species] > 0 ? size : vt_graph_unary(graph, VT_OP_NEG, size);
+}
+
+static vt_node_id change_coordinates(void *context, vt_graph *graph, vt_node_id id,
+                                     const vt_node *node, const vt_node_id operand[3]) {
+    (void)id;
+    const coordinates *change = context;
+    const vt_node *first = &graph->nodes[operand[0]];
+    switch (node->op) {
+    case VT_OP_STATE: return species_node(change, graph, node->index);
+    case VT_OP_INPUT: return vt_graph_constant(graph, change->inputs[node->index]);
+    case VT_OP_TIME: {
+        vt_node_id elapsed = vt_graph_leaf(graph, VT_OP_TIME, 0);
+        if (change->time_origin == 0) return elapsed;
+        vt_node_id origin = vt_graph_constant(graph, change->time_origin);
+        return vt_graph_binary(graph, VT_OP_ADD, origin, elapsed);
+    }
+    case VT_OP_LOG: return first->op == VT_OP_POSITIVE_EXP ? first->operand[0] : VT_NO_NODE;
+    default:
+        if (change->time_origin == 0 || !(node->uses & VT_USES_TIME)) return VT_NO_NODE;
+        size_t first_new = graph->count;
+        vt_node_id shifted = vt_carry_offset(graph, node->op, operand[0], operand[1]);
+        for (size_t added = first_new; added < graph->count; added++) {
+            vt_graph_label(graph, (vt_node_id)added, node->source, node->source_length);
+        }
+        return shifted;
+    }
+}
+
+static bool all_finite(const double *values, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (!isfinite(values[i])) return false;
+    }
+    return true;
+}
+
+static void free_rates(void *context, double t, const double *y, double *f) {
+    vt_evaluate(&((vt_chart *)context)->free_rates, t, y, f);
+}
+
+/* A branch may have no value past its threshold, as in if(x > 0, sqrt(x), 0). A step could then
+ * never reach the threshold with the switch held. */
+static void held_rates(void *context, double t, const double *y, double *f) {
+    vt_chart *chart = context;
+    if (!chart->coasts) vt_evaluate(&chart->held_rates, t, y, f);
+    if (chart->coasts || !all_finite(f, chart->system.shape.size)) free_rates(chart, t, y, f);
+}
+
+static vt_status prepare_jacobian(void *context, vt_error *err) {
+    vt_chart *chart = context;
+    if (chart->entry_values) return VT_OK;
+    vt_expressions source = chart->system.expressions;
+    VT_TRY(vt_graph_jacobian(chart->arena, chart->graph, source.roots, source.root_count,
+                             &chart->entries, err));
+    source.roots = chart->entries.node;
+    source.root_count = chart->entries.count;
+    VT_TRY(vt_evaluator_create(chart->arena, &source, chart->sides, &chart->entry_evaluator, err));
+    chart->entry_values = VT_NEW(chart->arena, double, chart->entries.count);
+    return vt_arena_check(chart->arena, err);
+}
+
+static void jacobian(void *context, double t, const double *y, vt_matrix *out) {
+    vt_chart *chart = context;
+    const vt_sparse_jacobian *entries = &chart->entries;
+    vt_evaluate(&chart->entry_evaluator, t, y, chart->entry_values);
+    vt_matrix_clear(out);
+    for (size_t k = 0; k < entries->count; k++) {
+        *vt_matrix_at(out, entries->row[k], entries->column[k]) = chart->entry_values[k];
+    }
+}
+
+static void describe(void *context, size_t index, char *text, size_t size) {
+    (void)snprintf(text, size, "%s", ((const vt_chart *)context)->species[index]);
+}
+
+void vt_chart_update_sides(vt_chart *chart, bool coasts) {
+    if (!chart->holds_switches) return;
+    chart->coasts = coasts;
+    vt_evaluator_set_inputs(&chart->held_rates, chart->sides);
+    if (chart->entry_values) vt_evaluator_set_inputs(&chart->entry_evaluator, chart->sides);
+}
+
+/* Fills in the graph: the rates, followed by the events. */
+static vt_status copy_equations(vt_chart *chart, const vt_ivp *ivp, const double *state,
+                                double time_origin, vt_error *err) {
+    const vt_model *model = ivp->model;
+    size_t size = model->species_count;
+    bool *extinct = VT_NEW(chart->arena, bool, size);
+    VT_TRY(vt_arena_check(chart->arena, err));
+    VT_TRY(vt_find_extinct(chart->arena, model, state, extinct, err));
+
+    vt_node_id *roots = chart->rates;
+    for (size_t i = 0; i < size; i++) {
+        bool keeps_sign = model->per_capita[i] != VT_NO_NODE;
+        chart->sign[i] = keeps_sign ? vt_op_apply(VT_OP_SIGN, state[i], 0, 0) : 0;
+        roots[i] = vt_chart_takes_logarithm(chart, i) ? model->per_capita[i] : model->rates[i];
+        if (extinct[i]) roots[i] = VT_ZERO;
+    }
+    for (size_t k = 0; k < ivp->event_count; k++) roots[size + k] = ivp->events[k].when;
+    coordinates change = {chart, ivp->inputs ? ivp->inputs : model->inputs, extinct, time_origin};
+    VT_TRY(vt_graph_rewrite(model->graph, roots, size + ivp->event_count, change_coordinates,
+                            &change, chart->graph, roots, err));
+    for (size_t k = 0; k < ivp->event_count; k++) {
+        vt_node_id when = roots[size + k];
+        chart->events.items[k] = (vt_guard){when, VT_SIDE_LAST_SIGN, VT_GUARD_EVENT, when};
+    }
+    return VT_OK;
+}
+
+static vt_status find_hazards(vt_chart *chart, const vt_ivp *ivp, double time_origin,
+                              vt_error *err) {
+    size_t size = ivp->model->species_count;
+    vt_interval *reach = VT_NEW(chart->arena, vt_interval, size);
+    VT_TRY(vt_arena_check(chart->arena, err));
+    for (size_t i = 0; i < size; i++) {
+        double sign = chart->logarithmic ? 0 : chart->sign[i];
+        reach[i] = sign == 0 ? vt_interval_between(-INFINITY, INFINITY)
+                             : vt_interval_between(sign * DBL_MIN, sign * INFINITY);
+    }
+    vt_interval span = vt_interval_between(ivp->t0 - time_origin, ivp->t1 - time_origin);
+    return vt_find_hazards(chart->graph, chart->rates, size, span, reach, &chart->hazards, err);
+}
+
+static vt_status hold_switches(vt_chart *chart, vt_error *err) {
+    vt_expressions *held = &chart->system.expressions;
+    vt_node_id *roots = VT_NEW(chart->arena, vt_node_id, held->root_count);
+    held->input_count = chart->hazards.of_time.count + chart->hazards.of_state.count;
+    chart->sides = VT_NEW(chart->arena, double, held->input_count);
+    VT_TRY(vt_arena_check(chart->arena, err));
+    VT_TRY(vt_hold_switches(chart->graph, &chart->hazards, chart->rates, held->root_count, roots,
+                            err));
+    held->roots = roots;
+    chart->holds_switches = true;
+    chart->system.inputs = chart->sides;
+    chart->system.rates = held_rates;
+    return vt_evaluator_create(chart->arena, held, chart->sides, &chart->held_rates, err);
+}
+
+static bool has_switches(const vt_chart *chart) {
+    for (size_t i = 0; i < chart->system.shape.size; i++) {
+        if (chart->graph->nodes[chart->rates[i]].uses & VT_USES_SWITCH) return true;
+    }
+    return false;
+}
+
+vt_status vt_chart_create(vt_arena *arena, const vt_ivp *ivp, const double *state,
+                          double time_origin, bool logarithmic, vt_chart **out, vt_error *err) {
+    size_t size = ivp->model->species_count;
+    vt_chart *chart = VT_NEW(arena, vt_chart, 1);
+    VT_TRY(vt_arena_check(arena, err));
+    chart->arena = arena;
+    chart->logarithmic = logarithmic;
+    chart->species = ivp->model->species;
+    chart->sign = VT_NEW(arena, double, size);
+    chart->rates = VT_NEW(arena, vt_node_id, size + ivp->event_count);
+    chart->events.items = VT_NEW(arena, vt_guard, ivp->event_count);
+    chart->events.count = ivp->event_count;
+    VT_TRY(vt_graph_create(arena, &chart->graph, err));
+    VT_TRY(copy_equations(chart, ivp, state, time_origin, err));
+    VT_TRY(find_hazards(chart, ivp, time_origin, err));
+
+    chart->system = (vt_system){
+        .shape = {.size = size},
+        .context = chart,
+        .rates = free_rates,
+        .prepare_jacobian = prepare_jacobian,
+        .jacobian = jacobian,
+        .describe = describe,
+        .expressions = {chart->graph, chart->rates, size, size, 0},
+    };
+    *out = chart;
+    VT_TRY(vt_evaluator_create(arena, &chart->system.expressions, NULL, &chart->free_rates, err));
+    bool locates_switches = vt_method_is_adaptive(ivp->method) && has_switches(chart);
+    return locates_switches ? hold_switches(chart, err) : VT_OK;
+}
+
+void vt_chart_from_species(const vt_chart *chart, double *y) {
+    for (size_t i = 0; i < chart->system.shape.size; i++) {
+        if (vt_chart_takes_logarithm(chart, i)) y[i] = log(fabs(y[i]));
+    }
+}
+
+void vt_chart_to_species(const vt_chart *chart, double *y, double *slope) {
+    for (size_t i = 0; i < chart->system.shape.size; i++) {
+        if (!vt_chart_takes_logarithm(chart, i)) continue;
+        y[i] = chart->sign[i] * exp(y[i]) + 0.0; /* adding zero turns -0 into 0 */
+        if (slope) slope[i] *= y[i];
+    }
+}

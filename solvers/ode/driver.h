@@ -1,0 +1,156 @@
+/* Private to the driver: the state of a run, and what each of its files does to it.
+ *
+ * Times in here are measured from `origin`, and vectors are in the coordinates of the chart. A
+ * change of chart, method or switch waits for the start of the next step, so that the last step
+ * can be sampled until then. */
+#ifndef VT_ODE_DRIVER_H
+#define VT_ODE_DRIVER_H
+
+#include "solvers/ode/chart.h"
+#include "solvers/watch/watch.h"
+
+enum { VT_NAME_SIZE = 100 };
+
+/* Switches, poles and landmarks in time alone, which are found ahead of the steps. */
+typedef struct {
+    vt_watch watch;
+    const vt_graph *graph;
+    vt_finding next;
+} vt_timetable;
+
+/* The recent changes of side of the guards of the state. */
+typedef struct {
+    size_t guard; /* the last one to move */
+    int hovering; /* changes in a row that the state did not get away from */
+    size_t changes;
+    double window_start, first_window;
+} vt_chatter;
+
+typedef struct {
+    size_t suspicion;      /* steps that speak for the other kind of method */
+    size_t patience;       /* how many it takes to try the implicit one */
+    double threshold;      /* of h lambda, above which an explicit step is suspect */
+    size_t since_step;     /* when the implicit method took over */
+    double explicit_reach; /* h lambda of the explicit method at that time */
+} vt_stiffness_monitor;
+
+typedef struct {
+    vt_watch watch;
+    double *records; /* each holds the event, the time and the state */
+    size_t count, capacity;
+    bool stopped;
+} vt_event_log;
+
+struct vt_run {
+    vt_ivp ivp;
+    vt_arena *arena;
+    size_t size;
+    bool adaptive;
+    double origin, start, end;
+    double direction; /* 1 or -1 */
+
+    vt_arena *chart_arena;
+    vt_chart *chart; /* NULL if the problem brought its own system */
+    vt_system *system;
+    vt_tolerance tolerance;
+    double *absolute, *relative; /* its arrays */
+    double *peak;                /* the largest magnitude of each unknown, as a species */
+
+    vt_arena *method_arena;
+    const vt_method *method;
+    void *method_state;
+    const vt_method *used[2];
+    vt_stats stats;
+
+    /* The solution is known up to (t, y), where the rates are f. */
+    double t;
+    double *y, *f;
+    double *y_before, *f_before; /* at the start of the last step taken */
+    double *scratch;
+    vt_step step;
+    bool has_step;    /* whether `step` was accepted, and can be sampled */
+    double step_end;  /* t stays behind it while the step is being searched for events */
+    double resume_at; /* past it by a few roundings, if it ended on a switch in time */
+    vt_path path;
+
+    double h; /* the size of the next attempt; 0 until it is chosen */
+    double fixed_count;
+    double last_h, last_error; /* of the last step accepted, for the predictive controller */
+    size_t undefined_trials;   /* attempts that left the domain, since `undefined_since` */
+    double undefined_since;
+
+    /* Changes that wait for the next step. */
+    bool wants_logarithms;
+    const vt_method *wanted_method;
+    bool wants_restart;
+
+    vt_timetable timetable;
+    vt_watch thresholds; /* the guards of the state */
+    vt_chatter chatter;
+    bool coasts; /* the next step ignores the thresholds */
+    vt_event_log events;
+    vt_stiffness_monitor stiffness;
+};
+
+static inline double vt_user_time(const vt_run *run, double t) {
+    return t == run->end ? run->ivp.t1 : run->origin + t;
+}
+
+/* Whether the run comes to `a` before `b`. */
+static inline bool vt_is_before(const vt_run *run, double a, double b) {
+    return run->direction * (b - a) > 0;
+}
+
+static inline bool vt_is_logarithm(const vt_run *run, size_t i) {
+    return run->chart && vt_chart_takes_logarithm(run->chart, i);
+}
+
+/* run.c */
+void vt_sample_step(vt_run *run, double t, double *y, double *slope);
+void vt_name_unknown(const vt_run *run, size_t index, char name[VT_NAME_SIZE]);
+
+/* setup.c: `state` holds species, not logarithms. */
+vt_status vt_use_chart(vt_run *run, const double *state, bool logarithmic, vt_error *err);
+vt_status vt_use_method(vt_run *run, const vt_method *method, vt_error *err);
+
+/* control.c: the size of the steps. */
+void vt_choose_first_step(vt_run *run);
+void vt_control_accepted(vt_run *run);
+void vt_control_rejected(vt_run *run);
+bool vt_step_has_collapsed(const vt_run *run);
+
+/* populations.c: the species that keep their sign. */
+bool vt_needs_logarithms_at_start(const vt_run *run);
+bool vt_step_keeps_populations(vt_run *run);
+void vt_review_populations(vt_run *run);
+
+/* switches.c: ending steps where a guard moves. */
+vt_status vt_change_sides(vt_run *run, vt_error *err);
+vt_status vt_look_ahead(vt_run *run, double *target, vt_error *err);
+vt_status vt_check_poles_passed(vt_run *run, double target, vt_error *err);
+vt_status vt_end_step_at_threshold(vt_run *run, vt_error *err);
+
+/* chatter.c: a state that keeps returning to a threshold. `scratch` must hold the rates from before
+ * the change of side. */
+void vt_note_change_of_side(vt_run *run);
+vt_status vt_check_chatter(vt_run *run, vt_error *err);
+
+/* pole.c: fails if a rate is infinite at time t, which the state nears as y - distance * slope.
+ * `slope` may be NULL. */
+vt_status vt_examine_pole(vt_run *run, const vt_guard *pole, double t, const double *y,
+                          const double *slope, vt_error *err);
+
+/* events.c: sets `reached` to how far the step has been searched. */
+vt_status vt_search_events(vt_run *run, double *reached, vt_error *err);
+vt_status vt_record_final_events(vt_run *run, vt_error *err);
+
+/* stiffness.c */
+void vt_monitor_stiffness(vt_run *run);
+
+/* diagnosis.c: why a run cannot go on. */
+vt_status vt_fail_undefined_rates(vt_run *run, vt_error *err);
+vt_status vt_fail_fixed_step(vt_run *run, vt_error *err);
+vt_status vt_resolve_collapse(vt_run *run, vt_error *err);
+vt_status vt_check_final_growth(vt_run *run, vt_error *err);
+
+#endif

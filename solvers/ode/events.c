@@ -1,0 +1,112 @@
+/* Events: found on the dense output, without changing the steps. */
+#include "solvers/ode/driver.h"
+
+#include <float.h>
+
+/* Crossings to locate in one call, which bounds its work. */
+enum { CROSSINGS_AT_ONCE = 32 };
+enum { RECORD_EVENT, RECORD_TIME, RECORD_STATE };
+/* A step this long, as a part of the run so far, that stays within the tolerance of a level is
+ * creeping up to it: its crossings are errors of the solution. */
+static const double CREEPING_STEP = 1e-3;
+
+static size_t record_size(const vt_run *run) {
+    return RECORD_STATE + run->size;
+}
+
+static vt_status record(vt_run *run, size_t event, double t, const double *y, vt_error *err) {
+    vt_event_log *log = &run->events;
+    if (log->count == log->capacity) {
+        size_t capacity = 2 * log->capacity + 8;
+        double *records =
+            vt_resize(run->arena, log->records, capacity, record_size(run) * sizeof(double));
+        VT_TRY(vt_arena_check(run->arena, err));
+        log->records = records;
+        log->capacity = capacity;
+    }
+    double *entry = log->records + log->count++ * record_size(run);
+    entry[RECORD_EVENT] = (double)event;
+    entry[RECORD_TIME] = vt_user_time(run, t);
+    for (size_t i = 0; i < run->size; i++) entry[RECORD_STATE + i] = y[i];
+    vt_chart_to_species(run->chart, entry + RECORD_STATE, NULL);
+    if (run->ivp.events[event].stop) log->stopped = true;
+    return VT_OK;
+}
+
+/* Whether event k, leaving the side that it is held on, crosses in its direction. Leaving zero, as
+ * it may at the start, is no crossing. */
+static bool crosses_as_asked(const vt_run *run, size_t k) {
+    double side = run->events.watch.sides[k];
+    vt_crossing direction = run->ivp.events[k].direction;
+    return side != 0 && direction != (side < 0 ? VT_CROSS_DOWN : VT_CROSS_UP);
+}
+
+static bool is_noise(vt_run *run, size_t k, double t) {
+    const vt_step *step = &run->step;
+    vt_watch *watch = &run->events.watch;
+    if (!run->adaptive || fabs(step->h) < CREEPING_STEP * fabs(t - run->start)) return false;
+    const double golden = 0.381966; /* inside the step, but at no round time */
+    double inside = step->t + golden * step->h;
+    vt_sample_step(run, inside, run->scratch, NULL);
+    if (!vt_watch_is_marginal(watch, k, step->t, step->y0, &run->tolerance) ||
+        !vt_watch_is_marginal(watch, k, inside, run->scratch, &run->tolerance) ||
+        !vt_watch_is_marginal(watch, k, step->t + step->h, step->y1, &run->tolerance)) {
+        return false;
+    }
+    vt_warn(run->ivp.warnings, "event-within-tolerance",
+            "Near t = %.10g the event \"%.60s\" stays so close to zero that a crossing cannot be "
+            "told from the error of the solution, and none is reported. Tighten the tolerances, "
+            "or move the level.",
+            vt_user_time(run, t), run->ivp.events[k].name);
+    return true;
+}
+
+static vt_status record_crossings(vt_run *run, double t, vt_error *err) {
+    vt_watch *watch = &run->events.watch;
+    for (size_t k = 0; k < watch->count; k++) {
+        if (vt_watch_has_moved(watch, k) && crosses_as_asked(run, k) && !is_noise(run, k, t)) {
+            vt_sample_step(run, t, run->scratch, NULL);
+            VT_TRY(record(run, k, t, run->scratch, err));
+        }
+        watch->sides[k] = vt_watch_side(watch, k);
+    }
+    return VT_OK;
+}
+
+vt_status vt_search_events(vt_run *run, double *reached, vt_error *err) {
+    *reached = run->t;
+    for (int crossings = 0; crossings < CROSSINGS_AT_ONCE; crossings++) {
+        vt_finding finding =
+            vt_watch_search(&run->events.watch, &run->path, *reached, run->step_end);
+        *reached = finding.found ? finding.beyond : finding.clear;
+        if (finding.found) VT_TRY(record_crossings(run, *reached, err));
+        if (!finding.found || run->events.stopped || *reached == run->step_end) break;
+    }
+    return VT_OK;
+}
+
+/* Reaching zero just as the span ends counts, since there is no afterwards to cross in. */
+vt_status vt_record_final_events(vt_run *run, vt_error *err) {
+    vt_watch *watch = &run->events.watch;
+    if (watch->count == 0) return VT_OK;
+    vt_watch_evaluate(watch, run->step.t, run->y_before);
+    for (size_t k = 0; k < watch->count; k++) watch->start_values[k] = watch->values[k];
+    vt_watch_evaluate(watch, run->t, run->y);
+    for (size_t k = 0; k < watch->count; k++) {
+        bool arrives = watch->values[k] == 0 && fabs(watch->start_values[k]) > 1e10 * DBL_MIN &&
+                       !(run->has_step && is_noise(run, k, run->t));
+        if ((arrives || vt_watch_has_moved(watch, k)) && crosses_as_asked(run, k)) {
+            VT_TRY(record(run, k, run->t, run->y, err));
+        }
+    }
+    return VT_OK;
+}
+
+size_t vt_run_occurrence_count(const vt_run *run) {
+    return run->events.count;
+}
+
+vt_occurrence vt_run_occurrence(const vt_run *run, size_t index) {
+    const double *entry = run->events.records + index * record_size(run);
+    return (vt_occurrence){(size_t)entry[RECORD_EVENT], entry[RECORD_TIME], entry + RECORD_STATE};
+}

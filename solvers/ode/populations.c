@@ -1,0 +1,99 @@
+/* A species that is a factor of its own rate keeps its sign, and matters however rare it gets,
+ * since it may come back. It is followed to relative accuracy as it stands, which is cheapest and
+ * is the method as published, until that stops working; from then on, by its logarithm. */
+#include "solvers/ode/driver.h"
+
+/* Logarithms take over once a species is this far below its peak, or this near to underflow. */
+static const double DEEP_DECLINE = 1e-20;
+static const double NEAR_UNDERFLOW = 1e-250;
+/* Within a step that keeps this part of a species, at a tolerance no looser than this, the dense
+ * output cannot err by enough to reach zero. */
+static const double LEAST_KEPT = 0.05;
+static const double LOOSEST_PLAIN_RTOL = 1e-3;
+/* The logarithm of the smallest normal number. */
+static const double LOG_OF_SMALLEST = -708.39;
+
+static bool has_atol(const vt_run *run, size_t i) {
+    return run->ivp.options.atol && run->ivp.options.atol[i] > 0;
+}
+
+bool vt_needs_logarithms_at_start(const vt_run *run) {
+    for (size_t i = 0; run->adaptive && i < run->size; i++) {
+        double size = fabs(run->ivp.initial[i]);
+        if (run->ivp.model->per_capita[i] == VT_NO_NODE || size == 0) continue;
+        if (size < NEAR_UNDERFLOW) return true;
+        if (!has_atol(run, i) && run->ivp.options.rtol > LOOSEST_PLAIN_RTOL) return true;
+    }
+    return false;
+}
+
+/* A logarithm is smooth enough for long steps even where the species flares up and dies down
+ * between two stages, unseen by the species that feed on it. */
+static bool hides_outbreak(const vt_run *run, size_t i) {
+    const vt_step *step = &run->step;
+    const double resolved = 4;     /* a rise and fall by e^4 cannot slip between the stages */
+    const double negligible = -80; /* e^-80 = 2e-35 */
+    double rise = step->h * step->f0[i];
+    double fall = -step->h * step->f1[i];
+    if (!(rise > resolved && fall > resolved)) return false;
+    double highest = fmin(step->y0[i] + rise, step->y1[i] + fall);
+    return highest > negligible + fmin(0, log(run->peak[i]));
+}
+
+bool vt_step_keeps_populations(vt_run *run) {
+    const vt_chart *chart = run->chart;
+    for (size_t i = 0; chart && i < run->size; i++) {
+        if (chart->sign[i] == 0) continue;
+        if (chart->logarithmic) {
+            if (hides_outbreak(run, i)) return false;
+            continue;
+        }
+        double least = has_atol(run, i) ? 0 : LEAST_KEPT * fabs(run->step.y0[i]);
+        if (chart->sign[i] * run->step.y1[i] <= least) {
+            run->wants_logarithms = true;
+            return false;
+        }
+    }
+    return true;
+}
+
+static void review_logarithm(vt_run *run, size_t i) {
+    if (run->y[i] >= LOG_OF_SMALLEST) {
+        run->peak[i] = fmax(run->peak[i], exp(run->y[i]));
+        return;
+    }
+    vt_warn(run->ivp.warnings, "underflow",
+            "By t = %.10g, %.60s is below 1e-308, where numbers lose their digits and then show as "
+            "0. It is still followed by its logarithm, and can recover.",
+            vt_run_time(run), run->ivp.model->species[i]);
+}
+
+static void review_plain(vt_run *run, size_t i) {
+    const char *name = run->ivp.model->species[i];
+    double size = run->chart->sign[i] * run->y[i];
+    if (size < 0) {
+        vt_warn(run->ivp.warnings, "negative-population",
+                "By t = %.10g, %.60s has changed sign, which it never does in the true solution. "
+                "Use shorter steps, or the method auto.",
+                vt_run_time(run), name);
+    }
+    if (!run->adaptive) return;
+    if (size < DEEP_DECLINE * run->peak[i] || size < NEAR_UNDERFLOW) run->wants_logarithms = true;
+    if (has_atol(run, i) && size < run->absolute[i]) {
+        vt_warn(run->ivp.warnings, "below-tolerance",
+                "By t = %.10g, %.60s is smaller than its atol (%g), so its values, and any later "
+                "recovery, may be far off. Leave atol out to follow it to relative accuracy.",
+                vt_run_time(run), name, run->absolute[i]);
+    }
+}
+
+void vt_review_populations(vt_run *run) {
+    for (size_t i = 0; run->chart && i < run->size; i++) {
+        if (vt_is_logarithm(run, i)) {
+            review_logarithm(run, i);
+            continue;
+        }
+        if (fabs(run->y[i]) > run->peak[i]) run->peak[i] = fabs(run->y[i]);
+        if (run->chart->sign[i] != 0) review_plain(run, i);
+    }
+}

@@ -1,0 +1,183 @@
+/* Creating a run, and fitting it with a chart and a method. */
+#include "solvers/ode/driver.h"
+#include "solvers/ode/registry.h"
+
+#include <float.h>
+#include <string.h>
+
+static const double DEFAULT_ATOL = 1e-12;
+/* Stands for no absolute tolerance, and leaves room to divide by. */
+static const double LEAST_ATOL = 1e-300;
+/* More steps than any time limit allows. */
+static const double MOST_STEPS = 1e11;
+/* Time gets an origin of its own once the start is this many spans from zero. */
+static const double DISTANT_START = 64;
+
+/* A model whose values are all tiny, such as molar concentrations, would lie wholly below 1e-12. */
+static double default_atol(const vt_run *run) {
+    const double small = 1e-3;
+    double largest = 0;
+    for (size_t i = 0; i < run->size; i++) largest = fmax(largest, fabs(run->ivp.initial[i]));
+    return largest > 0 && largest < small ? DEFAULT_ATOL * largest / small : DEFAULT_ATOL;
+}
+
+static void set_tolerance(vt_run *run) {
+    const vt_options *options = &run->ivp.options;
+    double rtol = options->rtol > 0 ? options->rtol : vt_adaptive_options[0].fallback;
+    double fallback = default_atol(run);
+    for (size_t i = 0; i < run->size; i++) {
+        double atol = options->atol ? options->atol[i] : NAN;
+        if (isnan(atol)) atol = run->chart && run->chart->sign[i] != 0 ? 0 : fallback;
+        /* An absolute error in log|x| is a relative one in x. */
+        run->absolute[i] = vt_is_logarithm(run, i) ? rtol : fmax(atol, LEAST_ATOL);
+        run->relative[i] = vt_is_logarithm(run, i) ? 4 * DBL_EPSILON : rtol;
+    }
+    run->tolerance = (vt_tolerance){rtol, run->absolute, run->relative};
+}
+
+vt_status vt_use_method(vt_run *run, const vt_method *method, vt_error *err) {
+    vt_arena_destroy(run->method_arena);
+    run->method_arena = vt_arena_child(run->arena);
+    run->method = method;
+    run->wanted_method = NULL;
+    run->has_step = false;
+    run->step.retry = false;
+    run->last_h = 0;
+    vt_method_setup setup = {
+        .system = run->system,
+        .options = &run->ivp.options,
+        .tolerance = &run->tolerance,
+        .stats = &run->stats,
+        .warnings = run->ivp.warnings,
+        .time_origin = run->origin,
+    };
+    return method->create(run->method_arena, &setup, &run->method_state, err);
+}
+
+static vt_status create_timetable(vt_run *run, vt_arena *arena, vt_graph *graph,
+                                  const vt_guards *guards, vt_error *err) {
+    run->timetable.graph = graph;
+    return vt_watch_create(arena, graph, guards, 0, &run->timetable.watch, err);
+}
+
+static vt_status create_watches(vt_run *run, vt_error *err) {
+    vt_chart *chart = run->chart;
+    vt_arena *arena = chart->arena;
+    VT_TRY(create_timetable(run, arena, chart->graph, &chart->hazards.of_time, err));
+    vt_guards none = {.count = 0};
+    const vt_guards *thresholds = run->adaptive ? &chart->hazards.of_state : &none;
+    VT_TRY(vt_watch_create(arena, chart->graph, thresholds, run->size, &run->thresholds, err));
+
+    vt_watch *events = &run->events.watch;
+    const double *earlier_sides = events->sides;
+    VT_TRY(vt_watch_create(arena, chart->graph, &chart->events, run->size, events, err));
+    if (earlier_sides) {
+        memcpy(events->sides, earlier_sides, events->count * sizeof(double));
+    } else {
+        vt_watch_hold(events, run->t, run->y);
+    }
+    return VT_OK;
+}
+
+vt_status vt_use_chart(vt_run *run, const double *state, bool logarithmic, vt_error *err) {
+    vt_arena *earlier = run->chart_arena;
+    vt_chart *chart = NULL;
+    run->chart_arena = vt_arena_child(run->arena);
+    VT_TRY(
+        vt_chart_create(run->chart_arena, &run->ivp, state, run->origin, logarithmic, &chart, err));
+    if (run->chart) chart->system.evaluations = run->system->evaluations;
+    run->chart = chart;
+    run->system = &chart->system;
+    memmove(run->y, state, run->size * sizeof *state);
+    vt_chart_from_species(chart, run->y);
+    set_tolerance(run);
+    run->has_step = false;
+    run->wants_logarithms = false;
+    run->wants_restart = true;
+    VT_TRY(create_watches(run, err));
+    vt_arena_destroy(earlier);
+    return vt_use_method(run, run->method, err);
+}
+
+static vt_status use_given_system(vt_run *run, vt_error *err) {
+    const vt_ivp *ivp = &run->ivp;
+    run->system = ivp->system;
+    run->wants_restart = true;
+    set_tolerance(run);
+    if (ivp->forcing_count > 0) {
+        vt_graph *graph = NULL;
+        vt_hazards hazards;
+        vt_node_id *roots = VT_NEW(run->arena, vt_node_id, ivp->forcing_count);
+        VT_TRY(vt_graph_create(run->arena, &graph, err));
+        VT_TRY(vt_graph_rewrite(ivp->model->graph, ivp->forcing, ivp->forcing_count, NULL, NULL,
+                                graph, roots, err));
+        vt_interval span = vt_interval_between(run->start, run->end);
+        VT_TRY(vt_find_hazards(graph, roots, ivp->forcing_count, span, NULL, &hazards, err));
+        VT_TRY(create_timetable(run, run->arena, graph, &hazards.of_time, err));
+    }
+    return vt_use_method(run, run->method, err);
+}
+
+static vt_status plan_steps(vt_run *run, vt_error *err) {
+    const vt_options *options = &run->ivp.options;
+    double span = fabs(run->end - run->start);
+    if (!isfinite(span)) {
+        return vt_fail_at(err, VT_ERR_INPUT, "/t_span",
+                          "The span is longer than 1e308: shorten it.");
+    }
+    double step =
+        run->adaptive ? options->max_step : vt_method_fixed_step(run->method, options, span);
+    if (step > 0 && span / step > MOST_STEPS) {
+        return vt_fail_at(err, VT_ERR_LIMIT, "/method",
+                          "Steps of %g would cross the span in %.3g steps, more than the %.0g that "
+                          "a run may take. Use a larger %s.",
+                          step, span / step, MOST_STEPS, run->adaptive ? "max_step" : "dt");
+    }
+    if (run->adaptive || span == 0) return VT_OK;
+    /* A remainder that is only the rounding of the span's ends is no step of its own. */
+    double rounding = 4 * DBL_EPSILON * (fabs(run->start) + fabs(run->end));
+    run->h = run->direction * step;
+    run->fixed_count = step > 0 ? fmax(1, ceil((span - rounding) / step)) : 1;
+    return VT_OK;
+}
+
+static void sample_path(void *context, double t, double *y) {
+    vt_sample_step(context, t, y, NULL);
+}
+
+static vt_status allocate_vectors(vt_run *run, vt_error *err) {
+    double **vectors[] = {&run->y,       &run->f,       &run->y_before, &run->f_before,
+                          &run->step.y1, &run->step.f1, &run->absolute, &run->relative,
+                          &run->peak,    &run->scratch};
+    for (size_t k = 0; k < VT_COUNT(vectors); k++)
+        *vectors[k] = VT_NEW(run->arena, double, run->size);
+    run->path = (vt_path){.size = run->size, .sample = sample_path, .context = run};
+    if (!run->ivp.system) VT_TRY(vt_path_prepare(run->arena, &run->path, err));
+    return vt_arena_check(run->arena, err);
+}
+
+vt_status vt_run_create(vt_arena *arena, const vt_ivp *ivp, vt_run **out, vt_error *err) {
+    vt_run *run = VT_NEW(arena, vt_run, 1);
+    VT_TRY(vt_arena_check(arena, err));
+    run->ivp = *ivp;
+    run->arena = arena;
+    run->size = ivp->system ? ivp->system->shape.size : ivp->model->species_count;
+    run->adaptive = vt_method_is_adaptive(ivp->method);
+    run->method = ivp->method == &vt_method_auto ? &vt_method_dop853 : ivp->method;
+    bool is_distant = fabs(ivp->t0) > DISTANT_START * fabs(ivp->t1 - ivp->t0);
+    run->origin = is_distant && !ivp->system ? ivp->t0 : 0;
+    run->start = ivp->t0 - run->origin;
+    run->end = ivp->t1 - run->origin;
+    run->direction = ivp->t1 < ivp->t0 ? -1 : 1;
+    run->t = run->step_end = run->start;
+    run->undefined_since = run->chatter.window_start = run->start;
+    VT_TRY(plan_steps(run, err));
+    VT_TRY(allocate_vectors(run, err));
+    for (size_t i = 0; i < run->size; i++) {
+        run->y[i] = ivp->initial[i];
+        run->peak[i] = fabs(ivp->initial[i]);
+    }
+    *out = run;
+    if (ivp->system) return use_given_system(run, err);
+    return vt_use_chart(run, ivp->initial, vt_needs_logarithms_at_start(run), err);
+}

@@ -1,0 +1,154 @@
+/* One attempt at a step, and what follows from its being accepted or rejected. */
+#include "solvers/ode/driver.h"
+
+/* A value past this has overflowed, for all purposes: a step's sums need room above it. */
+static const double LARGEST_VALUE = 1e305;
+static const double LARGEST_LOGARITHM = 702.28;
+
+static bool rates_are_finite(const vt_run *run, const double *f) {
+    for (size_t i = 0; i < run->size; i++) {
+        if (!isfinite(f[i])) return false;
+    }
+    return true;
+}
+
+static bool state_is_finite(const vt_run *run, const double *y) {
+    for (size_t i = 0; i < run->size; i++) {
+        if (fabs(y[i]) <= LARGEST_LOGARITHM) continue;
+        if (!(fabs(y[i]) <= LARGEST_VALUE) || (y[i] > 0 && vt_is_logarithm(run, i))) return false;
+    }
+    return true;
+}
+
+/* Begins afresh at the current point, where the rates may have jumped. */
+static vt_status restart(vt_run *run, vt_error *err) {
+    run->wants_restart = false;
+    run->step.retry = false;
+    run->last_h = 0;
+    VT_TRY(vt_change_sides(run, err));
+    if (run->method->restart) run->method->restart(run->method_state);
+    if (run->method->uses_rates || run->chart) {
+        vt_system_rates(run->system, run->t, run->y, run->f);
+        if (!rates_are_finite(run, run->f)) return vt_fail_undefined_rates(run, err);
+    }
+    if (run->adaptive) vt_choose_first_step(run);
+    return VT_OK;
+}
+
+static vt_status make_waiting_changes(vt_run *run, vt_error *err) {
+    if (run->wants_logarithms) VT_TRY(vt_use_chart(run, run->y, true, err));
+    if (run->wanted_method) VT_TRY(vt_use_method(run, run->wanted_method, err));
+    return run->wants_restart ? restart(run, err) : VT_OK;
+}
+
+/* Sets `usable` if the attempt met its tolerance and stayed within the domain. */
+static vt_status attempt(vt_run *run, double target, bool *usable, vt_error *err) {
+    vt_step *step = &run->step;
+    step->t = run->t;
+    step->h = target - run->t;
+    step->y0 = run->y;
+    step->f0 = run->f;
+    step->has_f1 = false;
+    step->error = 0;
+    step->next_h = 0;
+    VT_TRY(run->method->attempt(run->method_state, step, err));
+    *usable = false;
+    if (!(step->error <= 1)) return VT_OK;
+    if (run->method->uses_rates && !step->has_f1) {
+        vt_system_rates(run->system, step->t + step->h, step->y1, step->f1);
+    }
+    *usable = state_is_finite(run, step->y1) &&
+              (!run->method->uses_rates || rates_are_finite(run, step->f1));
+    if (!*usable) step->error = NAN;
+    return VT_OK;
+}
+
+static void swap(double **a, double **b) {
+    double *held = *a;
+    *a = *b;
+    *b = held;
+}
+
+/* Moves the current point along the accepted step, as far as it has been searched for events. */
+static vt_status advance(vt_run *run, vt_error *err) {
+    double reached = run->step_end;
+    vt_status status = run->events.watch.count > 0 ? vt_search_events(run, &reached, err) : VT_OK;
+    vt_sample_step(run, reached, run->y, NULL);
+    run->t = reached;
+    if (status != VT_OK || reached != run->step_end || run->events.stopped) return status;
+
+    run->t = run->step_end = run->resume_at;
+    vt_review_populations(run);
+    if (run->t != run->end) return VT_OK;
+    VT_TRY(vt_record_final_events(run, err));
+    return run->adaptive && run->chart ? vt_check_final_growth(run, err) : VT_OK;
+}
+
+static vt_status accept(vt_run *run, double target, vt_error *err) {
+    vt_step *step = &run->step;
+    bool is_whole = step->h == target - step->t;
+    run->stats.steps++;
+    if (run->method != run->used[0]) run->used[run->used[0] != NULL] = run->method;
+    run->has_step = true;
+    run->step_end = run->resume_at = is_whole ? target : step->t + step->h;
+    swap(&run->y, &run->y_before);
+    swap(&run->f, &run->f_before);
+    for (size_t i = 0; i < run->size; i++) run->f[i] = step->f1[i];
+    vt_path_reset(&run->path, step->t, run->step_end);
+
+    const vt_finding *next = &run->timetable.next;
+    if (run->adaptive && next->found && run->step_end == next->clear) {
+        run->resume_at = next->beyond;
+        run->wants_restart = true;
+    }
+    if (run->adaptive) vt_control_accepted(run);
+    step->retry = false;
+    vt_monitor_stiffness(run);
+    vt_error at_threshold;
+    vt_status status =
+        run->thresholds.count > 0 ? vt_end_step_at_threshold(run, &at_threshold) : VT_OK;
+    VT_TRY(advance(run, err));
+    if (status == VT_OK || run->events.stopped) return VT_OK;
+    *err = at_threshold;
+    return status;
+}
+
+static vt_status take_fixed_step(vt_run *run, vt_error *err) {
+    double count = (double)run->stats.steps + 1;
+    double target = count >= run->fixed_count ? run->end : run->start + count * run->h;
+    if (run->timetable.watch.count > 0) VT_TRY(vt_check_poles_passed(run, target, err));
+    bool usable = false;
+    VT_TRY(attempt(run, target, &usable, err));
+    return usable ? accept(run, target, err) : vt_fail_fixed_step(run, err);
+}
+
+/* Passes a switch in time that is within rounding of the current point. */
+static vt_status skip_to(vt_run *run, double t, vt_error *err) {
+    run->t = run->step_end = t;
+    run->wants_restart = true;
+    return t == run->end ? vt_record_final_events(run, err) : VT_OK;
+}
+
+static vt_status take_adaptive_step(vt_run *run, vt_error *err) {
+    if (vt_step_has_collapsed(run)) return vt_resolve_collapse(run, err);
+    double target = run->t + run->h;
+    if (!vt_is_before(run, target, run->end)) target = run->end;
+    if (run->timetable.watch.count > 0) VT_TRY(vt_look_ahead(run, &target, err));
+    if (target == run->t) return skip_to(run, run->timetable.next.beyond, err);
+
+    bool usable = false;
+    VT_TRY(attempt(run, target, &usable, err));
+    if (usable && vt_step_keeps_populations(run)) return accept(run, target, err);
+    run->stats.rejected++;
+    vt_control_rejected(run);
+    run->step.retry = true;
+    return VT_OK;
+}
+
+vt_status vt_run_step(vt_run *run, vt_error *err) {
+    if (vt_run_finished(run)) return VT_OK;
+    if (run->t != run->step_end) return advance(run, err);
+    run->has_step = false;
+    VT_TRY(make_waiting_changes(run, err));
+    return run->adaptive ? take_adaptive_step(run, err) : take_fixed_step(run, err);
+}

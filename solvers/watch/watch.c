@@ -1,0 +1,185 @@
+#include "solvers/watch/watch.h"
+
+#include "solvers/model/derivative.h"
+
+#include <float.h>
+#include <string.h>
+
+/* The trials after which a search gives way. Locating one crossing takes about 150. */
+enum { PATIENCE = 600 };
+/* In tolerances: the error of a solution is some multiple of that of its steps. */
+static const double MARGIN = 10;
+
+static vt_status compile(vt_arena *arena, vt_graph *graph, size_t state_count, vt_watch *watch,
+                         vt_error *err) {
+    size_t count = watch->count;
+    vt_node_id *roots = VT_NEW(arena, vt_node_id, 2 * count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t k = 0; k < count; k++) {
+        roots[k] = watch->guards[k].node;
+        if (graph->nodes[roots[k]].uses & VT_USES_STATE) watch->state_count = state_count;
+    }
+    size_t size = watch->state_count;
+    vt_node_id *slopes = VT_NEW(arena, vt_node_id, size);
+    watch->reads_state = VT_NEW(arena, bool, size);
+    const bool *needed = vt_graph_needed(arena, graph, roots, count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t id = 0; id < graph->count; id++) {
+        const vt_node *node = &graph->nodes[id];
+        if (needed[id] && node->op == VT_OP_STATE) watch->reads_state[node->index] = true;
+    }
+    for (size_t i = 0; i < size; i++) slopes[i] = vt_graph_leaf(graph, VT_OP_STATE, size + i);
+    VT_TRY(vt_graph_time_derivative(graph, roots, count, slopes, roots + count, err));
+
+    vt_expressions guards = {graph, roots, count, size, 0};
+    vt_expressions with_slopes = {graph, roots, 2 * count, 2 * size, 0};
+    VT_TRY(vt_evaluator_create(arena, &guards, NULL, &watch->evaluator, err));
+    return vt_tape_lower(arena, &with_slopes, &watch->bounds_tape, err);
+}
+
+vt_status vt_watch_create(vt_arena *arena, vt_graph *graph, const vt_guards *guards,
+                          size_t state_count, vt_watch *out, vt_error *err) {
+    *out = (vt_watch){.guards = guards->items, .count = guards->count};
+    if (out->count == 0) return VT_OK;
+    VT_TRY(compile(arena, graph, state_count, out, err));
+    out->bounds = vt_interval_registers(arena, &out->bounds_tape);
+    out->sides = VT_NEW(arena, double, out->count);
+    out->values = VT_NEW(arena, double, out->count);
+    out->start_values = VT_NEW(arena, double, out->count);
+    out->point = VT_NEW(arena, double, out->state_count);
+    return vt_arena_check(arena, err);
+}
+
+static double side_of(const vt_watch *watch, size_t k, double value) {
+    switch (watch->guards[k].rule) {
+    case VT_SIDE_NEGATIVE: return vt_op_apply(VT_OP_LESS, value, 0, 0);
+    case VT_SIDE_NOT_POSITIVE: return vt_op_apply(VT_OP_LESS_EQUAL, value, 0, 0);
+    case VT_SIDE_FLOOR: return floor(value);
+    case VT_SIDE_LAST_SIGN:
+        if (value == 0 || isnan(value)) return watch->sides[k];
+        break;
+    case VT_SIDE_SIGN: break;
+    }
+    return vt_op_apply(VT_OP_SIGN, value, 0, 0);
+}
+
+static bool stays(const vt_watch *watch, size_t k, double value) {
+    double side = side_of(watch, k, value);
+    return side == watch->sides[k] || (isnan(side) && isnan(watch->sides[k]));
+}
+
+double vt_watch_side(const vt_watch *watch, size_t k) {
+    return side_of(watch, k, watch->values[k]);
+}
+
+bool vt_watch_has_moved(const vt_watch *watch, size_t k) {
+    return !stays(watch, k, watch->values[k]);
+}
+
+void vt_watch_evaluate(vt_watch *watch, double t, const double *y) {
+    if (watch->count > 0) vt_evaluate(&watch->evaluator, t, y, watch->values);
+}
+
+void vt_watch_hold(vt_watch *watch, double t, const double *y) {
+    vt_watch_evaluate(watch, t, y);
+    for (size_t k = 0; k < watch->count; k++) watch->sides[k] = vt_watch_side(watch, k);
+}
+
+static void evaluate_on_path(vt_watch *watch, const vt_path *path, double t) {
+    if (watch->state_count > 0) path->sample(path->context, t, watch->point);
+    vt_watch_evaluate(watch, t, watch->point);
+}
+
+static bool any_has_moved(const vt_watch *watch) {
+    for (size_t k = 0; k < watch->count; k++) {
+        if (vt_watch_has_moved(watch, k)) return true;
+    }
+    return false;
+}
+
+static vt_interval bound_of(const vt_watch *watch, size_t output) {
+    return watch->bounds[watch->bounds_tape.outputs[output]];
+}
+
+/* Given that guard k is on its side at both ends of a stretch of this width. */
+static bool guard_is_clear(const vt_watch *watch, size_t k, double width) {
+    vt_interval range = bound_of(watch, k);
+    if (isnan(watch->sides[k]) || (stays(watch, k, range.low) && stays(watch, k, range.high))) {
+        return true;
+    }
+    /* The plain bounds are too wide by O(width); those from the slope only by O(width^2). */
+    vt_interval slope = bound_of(watch, watch->count + k);
+    if (range.jumps || isnan(slope.low)) return false;
+    if (slope.low >= 0 || slope.high <= 0) return true;
+    double middle = (watch->start_values[k] + watch->values[k]) / 2;
+    double reach = width / 2 * fmax(-slope.low, slope.high);
+    return stays(watch, k, middle - reach) && stays(watch, k, middle + reach);
+}
+
+static bool is_clear(vt_watch *watch, vt_path *path, double a, double b) {
+    size_t size = watch->state_count;
+    vt_interval *states = watch->bounds + VT_FIRST_STATE_REGISTER;
+    watch->bounds[VT_TIME_REGISTER] = vt_interval_between(a, b);
+    for (size_t i = 0; i < size; i++) {
+        if (watch->reads_state[i]) vt_path_bound(path, i, a, b, &states[i], &states[size + i]);
+    }
+    vt_interval_run(&watch->bounds_tape, watch->bounds);
+    /* Intervals cannot tell that x - y is zero while twins move together. */
+    bool is_short = size > 0 && 8 * fabs(b - a) <= fabs(path->end - path->start);
+    for (size_t k = 0; k < watch->count; k++) {
+        bool rests = is_short && watch->start_values[k] == 0 && watch->values[k] == 0;
+        if (!rests && !guard_is_clear(watch, k, fabs(b - a))) return false;
+    }
+    return true;
+}
+
+static bool is_indivisible(double a, double b, double span) {
+    /* The second term keeps a crossing at t = 0 from being chased through the subnormals. */
+    return fabs(b - a) <= 2 * DBL_EPSILON * fmax(fabs(a), fabs(b)) + 1e-30 * span + DBL_MIN;
+}
+
+vt_finding vt_watch_search(vt_watch *watch, vt_path *path, double from, double to) {
+    double span = fabs(to - from);
+    double limit = to;  /* or the nearest time at which a guard is known to have moved */
+    double trusted = 0; /* a stretch this short is clear if its ends are */
+    double a = from;
+    double b = to;
+    evaluate_on_path(watch, path, a);
+    memcpy(watch->start_values, watch->values, watch->count * sizeof(double));
+    for (int trials = 1;; trials++) {
+        evaluate_on_path(watch, path, b);
+        bool indivisible = is_indivisible(a, b, span);
+        if (any_has_moved(watch)) {
+            if (indivisible) return (vt_finding){.found = true, .clear = a, .beyond = b};
+            limit = b;
+        } else if (indivisible || fabs(b - a) <= trusted || is_clear(watch, path, a, b)) {
+            if (b == to) return (vt_finding){.clear = to};
+            if (trials > PATIENCE) {
+                /* Time can be searched further later, unless the proofs get nowhere. A guard of
+                 * the state that needs so many is within rounding of its threshold. */
+                bool advances = fabs(b - from) > 1e-9 * span;
+                if (watch->state_count == 0 && advances) return (vt_finding){.clear = b};
+                trusted = 2 * fmax(trusted, fabs(b - a));
+            }
+            memcpy(watch->start_values, watch->values, watch->count * sizeof(double));
+            double width = 2 * (b - a);
+            a = b;
+            b = fabs(width) < fabs(limit - a) ? a + width : limit;
+            continue;
+        }
+        b = a + (b - a) / 2;
+    }
+}
+
+bool vt_watch_is_marginal(vt_watch *watch, size_t k, double t, const double *y,
+                          const vt_tolerance *tolerance) {
+    watch->bounds[VT_TIME_REGISTER] = vt_interval_between(t, t);
+    for (size_t i = 0; i < watch->state_count; i++) {
+        double margin = MARGIN * vt_error_scale(tolerance, i, y[i], 0);
+        watch->bounds[VT_FIRST_STATE_REGISTER + i] =
+            vt_interval_between(y[i] - margin, y[i] + margin);
+    }
+    vt_interval_run(&watch->bounds_tape, watch->bounds);
+    vt_interval range = bound_of(watch, k);
+    return !isnan(range.low) && side_of(watch, k, range.low) != side_of(watch, k, range.high);
+}

@@ -1,0 +1,66 @@
+/* Tiny populations stay right, positive and cheap. */
+#include "tests/solvers/each_method.h"
+
+SOLVER_SUITE(populations);
+
+EACH_METHOD(populations, a_decline_keeps_its_relative_accuracy) {
+    const char *rates[] = {"-30*x", "x - 31*x*y", "-x*y*30", "-60*x/(1 + y)"};
+    for (size_t i = 0; i < VT_COUNT(rates); i++) {
+        problem decline = {{rates[i], "0"}, {2, 1}, 0, 20, .method = method};
+        expect_end(decline, 0, 2 * exp(-600), 2e-6, 0);
+        decline.initial[0] = -2;
+        expect_end(decline, 0, -2 * exp(-600), 2e-6, 0);
+    }
+}
+
+EACH_METHOD(populations, an_extinction_passes_underflow_without_crawling) {
+    solution *gone = solve((problem){{"-100*x", "x - y"}, {1, 0}, 0, 300, .method = method});
+    expect_solved(gone);
+    cr_expect(gone->y[0] == 0 && warned(gone, "underflow"));
+    cr_expect(vt_run_stats(gone->run).steps < 5000, "%s", method->name);
+}
+
+EACH_METHOD(populations, a_species_comes_back_from_below_underflow) {
+    /* log x = 1000 (cos t - 1), and y counts the outbreaks: Laplace's method gives each. */
+    problem cycle = {{"-1000*sin(t)*x", "x"}, {1, 0}, 0, 4 * M_PI, .method = method};
+    expect_end(cycle, 0, 1, 1e-5, 0);
+    expect_end(cycle, 1, 2 * sqrt(2 * M_PI / 1000) * (1 + 1 / 8e3), 1e-5, 0);
+    /* log x = 50 t - t^2 / 2 - 1250 is a polynomial, which any long step would get right. */
+    problem flare = {{"(50 - t)*x", "x"}, {exp(-612.5), 0}, 15, 4000, .method = method};
+    expect_end(flare, 1, sqrt(2 * M_PI), 1e-6, 0);
+}
+
+EACH_METHOD(populations, zero_stays_zero) {
+    solution *absent =
+        solve((problem){{"x*(1 - y)", "y*(x - 1)"}, {1, 0}, 0, 20, .method = method});
+    cr_expect(absent->y[1] == 0);
+    expect_near(absent->y[0], exp(20), 1e-6, 0);
+    /* Susceptible, exposed and infected: neither of the last two is a factor of its own rate. */
+    problem healthy = {
+        {"1 - x - 900*x*z", "900*x*z - y", "y - z"}, {0.5}, 0, 100, .method = method};
+    expect_end(healthy, 2, 0, 0, 0);
+}
+
+EACH_METHOD(populations, a_loose_tolerance_stays_positive) {
+    vt_options loose[] = {
+        {.rtol = 0.1}, {.rtol = 1e-3}, {.rtol = 1e-3, .atol = (double[]){1e-3, 1e-3}}};
+    for (size_t i = 0; i < VT_COUNT(loose); i++) {
+        solution *cycle =
+            start((problem){{"x - x*y", "x*y - y"}, {1, 40}, 0, 100, method, loose[i], {{0}}});
+        while (cycle->status == VT_OK && !vt_run_finished(cycle->run)) {
+            double before = vt_run_time(cycle->run);
+            cycle->status = vt_run_step(cycle->run, &cycle->error);
+            double after = vt_run_time(cycle->run);
+            const double *state = at(cycle, loose[i].atol ? after : (before + after) / 2);
+            cr_assert(state[0] > 0 && state[1] > 0, "%s at t = %g", method->name, after);
+        }
+        expect_solved(cycle);
+        cr_expect(warned(cycle, "below-tolerance") || !loose[i].atol);
+    }
+}
+
+Test(populations, a_fixed_step_that_goes_negative_warns) {
+    solution *overshoot =
+        solve((problem){{"-3*x"}, {1}, 0, 0.5, &vt_method_euler, {.dt = 0.5}, {{0}}});
+    cr_expect(overshoot->y[0] == -0.5 && warned(overshoot, "negative-population"));
+}
