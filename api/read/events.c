@@ -3,21 +3,12 @@
 static const char *const DIRECTIONS[] = {
     [VT_CROSS_ANY] = "any", [VT_CROSS_UP] = "up", [VT_CROSS_DOWN] = "down"};
 
-/* Whether a node can only be 0 or 1, so that it never crosses zero. `&&`, `||` and `!` are written
- * with these operations. `known` answers for the nodes before it. */
+/* Whether a node can only be 0 or 1, so that it never crosses zero. `!=`, `&&`, `||` and `!` are
+ * written with `if`. `known` answers for the nodes before it. */
 static bool is_truth(const vt_node *node, vt_node_id id, const bool *known) {
-    const vt_node_id *operand = node->operand;
-    switch ((vt_op)node->op) {
-    case VT_OP_LESS:
-    case VT_OP_LESS_EQUAL:
-    case VT_OP_EQUAL: return true;
-    case VT_OP_SUB: return operand[0] == VT_ONE && known[operand[1]];
-    case VT_OP_MUL:
-    case VT_OP_MIN:
-    case VT_OP_MAX: return known[operand[0]] && known[operand[1]];
-    case VT_OP_IF: return known[operand[1]] && known[operand[2]];
-    default: return id == VT_ZERO || id == VT_ONE;
-    }
+    if (node->op == VT_OP_IF) return known[node->operand[1]] && known[node->operand[2]];
+    return id == VT_ZERO || id == VT_ONE || node->op == VT_OP_LESS ||
+           node->op == VT_OP_LESS_EQUAL || node->op == VT_OP_EQUAL;
 }
 
 static vt_status refuse_comparisons(vt_arena *arena, vt_field list, const vt_ivp *ivp,

@@ -22,7 +22,7 @@ vt_field vt_field_get(vt_field object, const char *key) {
 
 static vt_field child_from(const cJSON *root, const cJSON *parent, const cJSON *node) {
     bool named = cJSON_IsObject(parent);
-    while (named && cJSON_IsNull(node)) node = node->next;
+    while (named && node && cJSON_IsNull(node)) node = node->next;
     return (vt_field){
         .root = root, .node = node, .parent = parent, .key = named && node ? node->string : NULL};
 }
