@@ -734,7 +734,7 @@ components:
         status: { $ref: "#/components/schemas/Status" }
     MethodResult:
       type: object
-      description: A method that fails has the rows that it reached, and their measures.
+      description: A method that fails has the rows that it reached, and null as its overall errors.
       additionalProperties: false
       required: [label, method, status]
       properties:

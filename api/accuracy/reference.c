@@ -9,7 +9,8 @@ static const double NOISE_OVER_ATOL = 1e4;
 /* A species that keeps its sign is followed relatively until doubles underflow. */
 static const double UNDERFLOW = 1e-300;
 
-/* At most 1, since a species may fall far below its start; less in a model of tiny numbers. */
+/* The scale of a species is its start, or if that is zero the largest start. It is at most 1,
+ * since a species may fall far below its start. */
 static double scale_of(const vt_ivp *ivp) {
     double largest = 0;
     for (size_t i = 0; i < ivp->model->species_count; i++) {
@@ -24,8 +25,10 @@ vt_status vt_reference_create(vt_arena *arena, const vt_ivp *ivp, double rtol, v
     double *atol = VT_NEW(arena, double, count);
     double *resolution = VT_NEW(arena, double, count);
     VT_TRY(vt_arena_check(arena, err));
-    double usual = ATOL_SHARE * rtol * scale_of(ivp);
+    double model_scale = scale_of(ivp);
     for (size_t i = 0; i < count; i++) {
+        double start = fabs(ivp->initial[i]);
+        double usual = ATOL_SHARE * rtol * (start > 0 ? fmin(start, 1) : model_scale);
         bool keeps_sign = ivp->model->per_capita[i] != VT_NO_NODE;
         double given = ivp->options.atol ? ivp->options.atol[i] : NAN;
         atol[i] = keeps_sign ? NAN : fmin(usual, given / NOISE_OVER_ATOL);

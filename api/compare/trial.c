@@ -40,6 +40,8 @@ static vt_status absorb(vt_trial *trial, vt_status status, vt_error *err) {
     VT_TRY(vt_arena_check(trial->arena, err));
     if (trial->duet.reference_failed) return status;
     trial->failure = (vt_failure){.status = status, .error = *err};
+    /* The solvers point at "/method", which this request does not have. */
+    trial->failure.error.pointer[0] = '\0';
     if (trial->duet.run) {
         double *state = VT_NEW(trial->arena, double, trial->ivp.model->species_count);
         VT_TRY(vt_arena_check(trial->arena, err));
@@ -175,14 +177,14 @@ void vt_trial_cut_short(vt_trial *trial, double seconds_allowed) {
 vt_score vt_trial_score(const vt_trial *trial) {
     const vt_duet *duet = &trial->duet;
     double values = (double)trial->rows * (double)trial->ivp.model->species_count;
-    bool any = trial->rows > 0;
+    bool ok = trial->failure.status == VT_OK;
     vt_score score = {
-        .max_abs_error = any ? trial->size.max_abs : NAN,
-        .max_rel_error = any ? trial->size.max_rel : NAN,
-        .rms_error = any ? trial->size.max_abs * sqrt(trial->relative_squares / values) : NAN,
-        .max_step_error = duet->run ? trial->max_step_error : NAN,
+        .max_abs_error = ok ? trial->size.max_abs : NAN,
+        .max_rel_error = ok ? trial->size.max_rel : NAN,
+        .rms_error = ok ? trial->size.max_abs * sqrt(trial->relative_squares / values) : NAN,
+        .max_step_error = ok ? trial->max_step_error : NAN,
         .max_residual = trial->max_residual,
-        .invariant_drift = any && trial->yardstick->has_invariant ? trial->invariant_drift : NAN,
+        .invariant_drift = ok && trial->yardstick->has_invariant ? trial->invariant_drift : NAN,
         .valid_until = trial->validity.until,
         .seconds = duet->seconds,
     };

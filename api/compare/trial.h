@@ -22,7 +22,8 @@ vt_status vt_yardstick_create(vt_arena *arena, const vt_plan *plan, vt_yardstick
 
 typedef enum { VT_VALUES, VT_ABS_ERRORS, VT_REL_ERRORS, VT_RESIDUALS, VT_ASPECTS } vt_aspect;
 
-/* Over the rows reached, unless said otherwise. NaN where undefined. */
+/* Over the rows, unless said otherwise. The errors of a run that failed are NaN, since those of its
+ * first rows would flatter it. */
 typedef struct {
     double max_abs_error;
     double max_rel_error;

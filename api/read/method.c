@@ -92,8 +92,8 @@ static vt_status check_members(vt_arena *arena, vt_field field, const vt_option 
     known[count] = "name";
     known[count + 1] = extra;
     if (vt_field_object(field, known, err) == VT_OK) return VT_OK;
-    return vt_fail_at(err, VT_ERR_INPUT, err->pointer, "That is no option of this method. %s",
-                      err->detail);
+    return vt_fail_at(err, VT_ERR_INPUT, err->pointer,
+                      "%s /methods lists the options of each method.", err->detail);
 }
 
 static vt_field take_shared(vt_shared_options *shared, vt_option_kind kind, vt_field absent) {

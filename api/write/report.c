@@ -4,7 +4,12 @@
 
 static void write_atol(vt_json *json, const vt_model *model, const double *atol) {
     bool uniform = true;
-    for (size_t i = 0; i < model->species_count; i++) uniform = uniform && atol[i] == atol[0];
+    bool any = false;
+    for (size_t i = 0; i < model->species_count; i++) {
+        uniform = uniform && atol[i] == atol[0];
+        any = any || !isnan(atol[i]);
+    }
+    if (!any) return;
     if (uniform) {
         vt_json_number(json, "atol", atol[0]);
         return;
