@@ -17,6 +17,7 @@ static const vt_limit TABLE[VT_LIMIT_COUNT] = {
     [VT_LIMIT_OUTPUT_TIMES] = {"max-output-times", "output times", VT_UNIT_COUNT, 1e7, 1, 1e12},
     [VT_LIMIT_CASES] = {"max-cases", "sweep cases", VT_UNIT_COUNT, 1e7, 1, 1e12},
     [VT_LIMIT_METHODS] = {"max-methods", "methods in a comparison", VT_UNIT_COUNT, 32, 1, 1000},
+    [VT_LIMIT_EVENTS] = {"max-events", "events to watch for", VT_UNIT_COUNT, 1000, 1, 1e6},
     [VT_LIMIT_SECONDS] = {"max-seconds", "seconds of computing", VT_UNIT_SECONDS, 60, 1e-3, 1e9},
     [VT_LIMIT_REQUEST_MEMORY] = {"max-request-memory", "bytes of memory for one request",
                                  VT_UNIT_BYTES, 256 * MIB, 1, TIB},

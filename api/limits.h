@@ -13,6 +13,7 @@ typedef enum {
     VT_LIMIT_OUTPUT_TIMES,
     VT_LIMIT_CASES,
     VT_LIMIT_METHODS,
+    VT_LIMIT_EVENTS,
     VT_LIMIT_SECONDS,
     VT_LIMIT_REQUEST_MEMORY,
     VT_LIMIT_TOTAL_MEMORY, /* the host sizes its vt_memory_pool by it */

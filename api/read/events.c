@@ -59,6 +59,8 @@ vt_status vt_events_read(vt_task *task, vt_model *model, vt_ivp *ivp, vt_error *
     vt_field list = vt_field_get(task->request, "events");
     ivp->event_count = vt_field_item_count(list);
     if (ivp->event_count == 0) return VT_OK;
+    VT_TRY(vt_limit_check(task->host.limits, VT_LIMIT_EVENTS, (double)ivp->event_count, "/events",
+                          err));
     vt_event *event = VT_NEW(task->arena, vt_event, ivp->event_count);
     VT_TRY(vt_arena_check(task->arena, err));
     ivp->events = event;

@@ -103,6 +103,7 @@ static const char *diagnose(const char *text, const char *at) {
         {"\u2018", QUOTES},
         {"/", "JSON has no comments or fractions. Remove it"},
         {"#", "JSON has no comments. Remove it"},
+        {"`", "remove the Markdown fence around it"},
         {".", "a number needs a digit before its point, as in 0.5"},
         {"+", "a number cannot start with a plus sign"},
         {"\u2212", "a negative number needs a plain hyphen (-)"},
