@@ -1,0 +1,125 @@
+#include "server/compute/crew.h"
+#include "server/compute/quota.h"
+#include "tests/http/harness/process.h"
+
+#include <ftw.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+TestSuite(compute, .timeout = SUITE_SECONDS);
+
+typedef struct {
+    vt_gate *gate;
+    size_t *turns;
+    size_t turn;
+} customer;
+
+static void *queue_up(void *argument) {
+    customer *self = argument;
+    vt_gate_enter(self->gate);
+    self->turn = (*self->turns)++;
+    vt_gate_leave(self->gate);
+    return NULL;
+}
+
+Test(compute, the_gate_serves_in_order_of_arrival) {
+    enum { COUNT = 8 };
+    vt_gate gate;
+    vt_gate_init(&gate, 1);
+    vt_gate_enter(&gate);
+    size_t turns = 0;
+    customer customers[COUNT];
+    pthread_t threads[COUNT];
+    for (size_t i = 0; i < COUNT; i++) {
+        customers[i] = (customer){&gate, &turns, 0};
+        cr_assert(pthread_create(&threads[i], NULL, queue_up, &customers[i]) == 0);
+        EVENTUALLY(vt_gate_waiting(&gate) == i + 1);
+    }
+    cr_expect(!vt_gate_try_enter(&gate));
+    vt_gate_leave(&gate);
+    for (size_t i = 0; i < COUNT; i++) {
+        pthread_join(threads[i], NULL);
+        cr_expect(customers[i].turn == i);
+    }
+    cr_expect(vt_gate_try_enter(&gate));
+}
+
+typedef struct {
+    pthread_barrier_t together;
+    atomic_uint seen;
+} meeting;
+
+static void meet(void *argument, size_t worker) {
+    meeting *place = argument;
+    place->seen |= 1U << worker;
+    pthread_barrier_wait(&place->together);
+}
+
+static void expect_workers(vt_cores cores, size_t most, unsigned expected) {
+    meeting place = {.seen = 0};
+    pthread_barrier_init(&place.together, NULL, expected);
+    cr_expect(cores.run_parallel(cores.context, meet, &place, most) == expected);
+    cr_expect(place.seen == (1U << expected) - 1);
+    pthread_barrier_destroy(&place.together);
+}
+
+Test(compute, a_job_borrows_just_the_free_cores_and_returns_them) {
+    vt_gate gate;
+    vt_gate_init(&gate, 4);
+    vt_crew *crew = vt_crew_create(&gate, 4);
+    vt_cores cores = vt_crew_cores(crew);
+    cr_expect(cores.count == 4);
+    for (unsigned free_cores = 4; free_cores > 0; free_cores--) {
+        vt_gate_enter(&gate);
+        expect_workers(cores, 100, free_cores);
+        expect_workers(cores, 1, 1);
+        expect_workers(cores, 100, free_cores);
+    }
+    vt_crew_destroy(crew);
+}
+
+static void write_file(char *path, const char *content) {
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(path, S_IRWXU);
+        *slash = '/';
+    }
+    FILE *file = fopen(path, "we");
+    cr_assert(file && fputs(content, file) >= 0 && fclose(file) == 0);
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk) {
+    (void)status, (void)kind, (void)walk;
+    return remove(path);
+}
+
+Test(compute, the_quota_is_read_from_either_kind_of_control_group) {
+    static const struct {
+        const char *groups;
+        const char *files[2][2];
+        double cores;
+    } CASES[] = {
+        {"0::/\n", {{"cpu.max", "150000 100000\n"}}, 1.5},
+        {"0::/\n", {{"cpu.max", "max 100000\n"}}, INFINITY},
+        {"0::/a/b\n", {{"a/b/cpu.max", "max 100000\n"}, {"a/cpu.max", "50000 100000\n"}}, 0.5},
+        {"3:cpuset:/\n2:cpu,cpuacct:/docker/1\n",
+         {{"cpu/cpu.cfs_quota_us", "300000\n"}, {"cpu/cpu.cfs_period_us", "100000\n"}},
+         3},
+        {"1:cpu:/\n",
+         {{"cpu/cpu.cfs_quota_us", "-1\n"}, {"cpu/cpu.cfs_period_us", "100000\n"}},
+         INFINITY},
+    };
+    for (size_t i = 0; i < VT_COUNT(CASES); i++) {
+        char root[] = "/tmp/volterra-quota-XXXXXX";
+        cr_assert(mkdtemp(root));
+        write_file(text_of("%s/proc/self/cgroup", root), CASES[i].groups);
+        for (size_t k = 0; k < 2 && CASES[i].files[k][0]; k++) {
+            write_file(text_of("%s/sys/fs/cgroup/%s", root, CASES[i].files[k][0]),
+                       CASES[i].files[k][1]);
+        }
+        cr_expect(vt_cpu_quota(root) == CASES[i].cores, "case %zu", i);
+        nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+    }
+}
