@@ -7,18 +7,11 @@ enum { EXIT_USAGE = 2 };
 
 static vt_status run(const vt_config *config, vt_error *err) {
     switch (config->command) {
-    case VT_COMMAND_SERVE:
-        return vt_serve(config, err);
-    case VT_COMMAND_SOLVE:
-        return vt_solve_file(config, err);
-    case VT_COMMAND_HEALTHCHECK:
-        return vt_healthcheck(config, err);
-    case VT_COMMAND_HELP:
-        vt_config_print_help(stdout);
-        break;
-    case VT_COMMAND_VERSION:
-        puts("volterra " VT_VERSION);
-        break;
+    case VT_COMMAND_SERVE: return vt_serve(config, err);
+    case VT_COMMAND_SOLVE: return vt_solve_file(config, err);
+    case VT_COMMAND_HEALTHCHECK: return vt_healthcheck(config, err);
+    case VT_COMMAND_HELP: vt_config_print_help(stdout); break;
+    case VT_COMMAND_VERSION: puts("volterra " VT_VERSION); break;
     }
     return VT_OK;
 }

@@ -5,7 +5,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from scripts.serving import BUILD as BUILD, VOLTERRA as VOLTERRA
+from scripts.serving import BUILD, VOLTERRA
+
+__all__ = ["BUILD", "VOLTERRA", "duration", "pin", "program", "report", "seconds", "title"]
 
 TOTAL_SECONDS = 0.5
 LEAST_CALLS = 3

@@ -7,7 +7,7 @@
 /* The time taken depends on the length of `given` alone. `token` is padded with NULs. */
 static bool matches_token(const char token[VT_TOKEN_SIZE], vt_span given) {
     if (given.length >= VT_TOKEN_SIZE) return false;
-    volatile int difference = token[given.length];
+    volatile int difference = token[given.length] != '\0';
     for (size_t i = 0; i < given.length; i++) difference |= token[i] ^ given.text[i];
     return difference == 0;
 }

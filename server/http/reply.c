@@ -59,11 +59,8 @@ static void add_status_headers(const vt_exchange *exchange, struct MHD_Response 
     case MHD_HTTP_METHOD_NOT_ALLOWED:
         vt_reply_header(response, "Allow", vt_route_methods(exchange->route));
         break;
-    case MHD_HTTP_SERVICE_UNAVAILABLE:
-        vt_reply_header(response, "Retry-After", "1");
-        break;
-    default:
-        break;
+    case MHD_HTTP_SERVICE_UNAVAILABLE: vt_reply_header(response, "Retry-After", "1"); break;
+    default: break;
     }
 }
 

@@ -87,7 +87,7 @@ call --retry 20 --retry-all-errors --retry-delay 1 "$url/readyz"
 
 examples=$(call "$url/examples" | jq -er '.examples | unique_by(.endpoint)[] | "\(.id) \(.endpoint)"')
 while read -r id endpoint; do
-    status=$(call "$url/examples/$id" | call "$url/${endpoint#/}" -d @- | jq -r .status)
+    status=$(call "$url/examples/$id" | call "$url$endpoint" -d @- | jq -r .status)
     [ "$status" = ok ] || fail "$endpoint answers $id with $status"
     echo "$endpoint answers $id"
 done <<<"$examples"

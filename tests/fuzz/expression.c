@@ -33,8 +33,8 @@ static vt_status exercise(vt_arena *arena, const char *text, vt_error *err) {
     VT_TRY(vt_model_create(arena, &spec, &model, err));
     VT_TRY(evaluate(arena, model, model->rates, model->species_count, err));
     vt_sparse_jacobian jacobian;
-    VT_TRY(vt_graph_jacobian(arena, model->graph, model->rates, model->species_count, &jacobian,
-                             err));
+    VT_TRY(
+        vt_graph_jacobian(arena, model->graph, model->rates, model->species_count, &jacobian, err));
     return evaluate(arena, model, jacobian.node, jacobian.count, err);
 }
 
