@@ -25,7 +25,7 @@ def mixed_calls() -> list[Call]:
     calls += 4 * [prepare("simulate", {"model": "scavenger"}, "ndjson", compressed=True)]
     many_rows = {"model": "food_chain", "output": {"points": 20_000}}
     calls += [prepare("simulate", many_rows, compressed=flag) for flag in (False, True)]
-    calls.append(prepare("simulate", {**ENDLESS, "t_span": [0, 20_000]}))
+    calls.append(prepare("simulate", ENDLESS | {"t_span": [0, 20_000]}))
     for folder in sorted(Path("examples").glob("*/")):
         calls.append(prepare(folder.name, json.loads(min(folder.glob("*.json")).read_text())))
     return [call for call in calls if len(call.expected) <= MOST_EXAMPLE_BYTES]

@@ -25,25 +25,26 @@ def problems() -> Iterator[tuple[str, dict[str, object], str]]:
     yield "signs", text_model("-" * 1_000_000 + "x"), "--max-expression-nesting"
     yield "powers", text_model("x^" * 1_000_000 + "x"), "--max-expression-nesting"
     yield "species", text_model("-x", 300_000), "--max-species"
-    yield "points", {**MODEL, "output": {"points": 10_000_001}}, "--max-output-times"
-    yield "every", {**MODEL, "output": {"every": 1e-300}}, "--max-output-times"
-    yield "values", {**MODEL, "initial": [0] * 4_000_000}, "--max-request-memory"
+    yield "points", MODEL | {"output": {"points": 10_000_001}}, "--max-output-times"
+    yield "every", MODEL | {"output": {"every": 1e-300}}, "--max-output-times"
+    yield "values", MODEL | {"initial": [0] * 4_000_000}, "--max-request-memory"
 
 
 def requests() -> Iterator[tuple[str, str, object, str]]:
     for name, problem, flag in problems():
         for path, fields in ROUTES.items():
-            yield name, path, {**problem, **fields}, flag
+            yield name, path, problem | fields, flag
     elements = {"name": "feom", "elements": 1_000_001}
-    yield "elements", "/simulate", {**MODEL, "method": elements}, "--max-elements"
-    yield "methods", "/compare", {**MODEL, "methods": ["rk4"] * 33}, "--max-methods"
-    space = {**MODEL, **ROUTES["/fem1d"]}
-    yield "elements", "/fem1d", {**space, "elements": 1_000_001}, "--max-elements"
-    crowd = {**space, **text_model("-x", 100), "elements": 1_000_000}
+    yield "elements", "/simulate", MODEL | {"method": elements}, "--max-elements"
+    yield "events", "/simulate", MODEL | {"events": [{"when": "x"}] * 1001}, "--max-events"
+    yield "methods", "/compare", MODEL | {"methods": ["rk4"] * 33}, "--max-methods"
+    space = MODEL | ROUTES["/fem1d"]
+    yield "elements", "/fem1d", space | {"elements": 1_000_001}, "--max-elements"
+    crowd = space | text_model("-x", 100) | {"elements": 1_000_000}
     yield "unknowns", "/fem1d", crowd, "--max-request-memory"
     axis = {"from": 1, "to": 2, "count": 100_000}
-    yield "cases", "/sweep", {**MODEL, "vary": dict.fromkeys("abcd", axis)}, "--max-cases"
-    bands = {**MODEL, "vary": {"a": {**axis, "count": 10_000_000}}, "report": "bands"}
+    yield "cases", "/sweep", MODEL | {"vary": dict.fromkeys("abcd", axis)}, "--max-cases"
+    bands = MODEL | {"vary": {"a": axis | {"count": 10_000_000}}, "report": "bands"}
     yield "bands", "/sweep", bands, "--max-request-memory"
 
 

@@ -8,10 +8,10 @@ from scripts.serving import exchange, volterra
 
 SECONDS = 1
 MODEL: dict[str, object] = {"model": "lotka_volterra"}
-MANY_ROWS = {**MODEL, "output": {"points": 100_000}}
+MANY_ROWS = MODEL | {"output": {"points": 100_000}}
 GZIP = {"Accept-Encoding": "gzip"}
-SPACE = {**MODEL, "diffusion": 0.01, "initial": {"x": "14 + 5*cos(pi*s)", "y": 18}}
-GRID = {**MODEL, "vary": {name: {"from": 0.5, "to": 1.5, "count": 100} for name in "ab"}}
+SPACE = MODEL | {"diffusion": 0.01, "initial": {"x": "14 + 5*cos(pi*s)", "y": 18}}
+GRID = MODEL | {"vary": {name: {"from": 0.5, "to": 1.5, "count": 100} for name in "ab"}}
 
 REQUESTS: list[tuple[str, str, object, dict[str, str]]] = [
     ("`/simulate`, 201 rows", "/simulate", MODEL, {}),
