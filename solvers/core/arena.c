@@ -16,21 +16,29 @@ typedef struct block {
     bool holds_arena;
 } block;
 
-typedef struct {
+typedef struct account account;
+
+struct vt_arena {
+    vt_arena *parent;
+    account *account;
+    block *blocks;
+    size_t charged;
+};
+
+/* What a family shares. */
+struct account {
+    vt_arena root;
+    vt_arena barren; /* stands for a child that there was no room for */
     size_t limit;
     vt_memory_pool *pool;
     atomic_size_t used;
     atomic_int refusal;   /* the vt_status of the first one */
     atomic_size_t wanted; /* the total that it asked for */
-} account;
-
-struct vt_arena {
-    vt_arena *parent;
-    account *account; /* the root's */
-    block *blocks;
-    size_t charged;
-    account root_account;
 };
+
+static bool is_barren(const vt_arena *arena) {
+    return !arena || arena == &arena->account->barren;
+}
 
 static bool refuse(account *family, vt_status why, size_t wanted) {
     int none = VT_OK;
@@ -47,7 +55,7 @@ static bool take(atomic_size_t *used, size_t limit, size_t bytes) {
 }
 
 bool vt_arena_charge(vt_arena *arena, size_t bytes) {
-    if (!arena) return false;
+    if (is_barren(arena)) return false;
     account *family = arena->account;
     if (!take(&family->used, family->limit, bytes)) {
         return refuse(family, VT_ERR_LIMIT, bytes > SIZE_MAX / 2 ? bytes : family->used + bytes);
@@ -144,17 +152,18 @@ char *vt_copy_text(vt_arena *arena, const char *text) {
 }
 
 vt_arena *vt_arena_create(size_t limit, vt_memory_pool *pool) {
-    vt_arena *arena = calloc(1, sizeof *arena);
-    if (!arena) return NULL;
-    arena->account = &arena->root_account;
-    arena->account->limit = limit < SIZE_MAX / 2 ? limit : SIZE_MAX / 2;
-    arena->account->pool = pool;
-    return arena;
+    account *family = calloc(1, sizeof *family);
+    if (!family) return NULL;
+    family->root.account = family;
+    family->barren.account = family;
+    family->limit = limit < SIZE_MAX / 2 ? limit : SIZE_MAX / 2;
+    family->pool = pool;
+    return &family->root;
 }
 
 vt_arena *vt_arena_child(vt_arena *parent) {
     vt_arena *child = VT_NEW(parent, vt_arena, 1);
-    if (!child) return NULL;
+    if (!child) return parent ? &parent->account->barren : NULL;
     parent->blocks->holds_arena = true;
     child->parent = parent;
     child->account = parent->account;
@@ -171,12 +180,12 @@ static void free_blocks(vt_arena *arena) {
 }
 
 void vt_arena_destroy(vt_arena *arena) {
-    if (!arena) return;
+    if (is_barren(arena)) return;
     free_blocks(arena);
     if (arena->parent) {
         vt_release(arena->parent, arena);
     } else {
-        free(arena);
+        free(arena->account);
     }
 }
 

@@ -22,8 +22,8 @@ typedef struct vt_arena vt_arena;
 /* The root of a family that may hold `limit` bytes. Borrows `pool`, which may be NULL. Returns
  * NULL if the system has no memory. */
 vt_arena *vt_arena_create(size_t limit, vt_memory_pool *pool);
-/* Destroyed with its parent at the latest. Creating or destroying a child uses the parent. Returns
- * NULL, which every function here accepts as an arena that refuses, if there is no room. */
+/* Destroyed with its parent at the latest. Creating or destroying a child uses the parent. If
+ * there is no room, the result is an arena that refuses everything, as NULL does. */
 vt_arena *vt_arena_child(vt_arena *parent);
 void vt_arena_destroy(vt_arena *arena);
 

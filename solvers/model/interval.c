@@ -72,6 +72,8 @@ static vt_interval corners(vt_op op, vt_interval a, vt_interval b) {
 static vt_interval power(vt_interval base, vt_interval exponent) {
     if (exponent.low < 0 && has_zero(base)) return ANYTHING;
     bool is_whole = exponent.low == exponent.high && exponent.low == floor(exponent.low);
+    bool passes_whole = ceil(exponent.low) <= exponent.high;
+    if (!is_whole && passes_whole && base.low < 0) return ANYTHING;
     if (!is_whole) return corners(VT_OP_POW, within(base, 0, INFINITY), exponent);
     return corners(VT_OP_POW, fmod(exponent.low, 2) == 0 ? magnitude(base) : base, exponent);
 }

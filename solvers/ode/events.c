@@ -61,12 +61,29 @@ static bool is_noise(vt_run *run, size_t k, double t) {
     return true;
 }
 
-static vt_status record_crossings(vt_run *run, double t, vt_error *err) {
+/* The time in the bracket at which event k is exactly zero, as t - 2 is at 2, or else its end. */
+static double time_of_crossing(vt_run *run, size_t k, vt_finding finding) {
+    enum { MOST_TRIED = 8 };
+    vt_watch *watch = &run->events.watch;
+    double t = finding.clear;
+    for (int tried = 0; tried < MOST_TRIED && t != finding.beyond; tried++) {
+        vt_sample_step(run, t, run->scratch, NULL);
+        vt_evaluate(&watch->evaluator, t, run->scratch, watch->start_values);
+        if (watch->start_values[k] == 0) return t;
+        t = nextafter(t, finding.beyond);
+    }
+    return finding.beyond;
+}
+
+static vt_status record_crossings(vt_run *run, vt_finding finding, double *reached, vt_error *err) {
     vt_watch *watch = &run->events.watch;
     for (size_t k = 0; k < watch->count; k++) {
-        if (vt_watch_has_moved(watch, k) && crosses_as_asked(run, k) && !is_noise(run, k, t)) {
+        bool crosses = vt_watch_has_moved(watch, k) && crosses_as_asked(run, k);
+        if (crosses && !is_noise(run, k, finding.beyond)) {
+            double t = time_of_crossing(run, k, finding);
             vt_sample_step(run, t, run->scratch, NULL);
             VT_TRY(record(run, k, t, run->scratch, err));
+            if (run->ivp.events[k].stop) *reached = t;
         }
         watch->sides[k] = vt_watch_side(watch, k);
     }
@@ -79,7 +96,7 @@ vt_status vt_search_events(vt_run *run, double *reached, vt_error *err) {
         vt_finding finding =
             vt_watch_search(&run->events.watch, &run->path, *reached, run->step_end);
         *reached = finding.found ? finding.beyond : finding.clear;
-        if (finding.found) VT_TRY(record_crossings(run, *reached, err));
+        if (finding.found) VT_TRY(record_crossings(run, finding, reached, err));
         if (!finding.found || run->events.stopped || *reached == run->step_end) break;
     }
     return VT_OK;

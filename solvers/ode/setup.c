@@ -177,7 +177,8 @@ vt_status vt_run_create(vt_arena *arena, const vt_ivp *ivp, vt_run **out, vt_err
         run->y[i] = ivp->initial[i];
         run->peak[i] = fabs(ivp->initial[i]);
     }
+    VT_TRY(ivp->system ? use_given_system(run, err)
+                       : vt_use_chart(run, ivp->initial, vt_needs_logarithms_at_start(run), err));
     *out = run;
-    if (ivp->system) return use_given_system(run, err);
-    return vt_use_chart(run, ivp->initial, vt_needs_logarithms_at_start(run), err);
+    return VT_OK;
 }

@@ -39,13 +39,25 @@ static bool persuades(vt_stiffness_monitor *monitor, bool evidence, size_t patie
     return true;
 }
 
+/* A step that barely moves the solution and yet uses up its tolerance is held down by a fast mode
+ * too, one that is excited by nothing more than rounding. */
+static bool stalls(const vt_run *run) {
+    const vt_step *step = &run->step;
+    double barely = fmin(100, 1e-5 / run->tolerance.rtol); /* in tolerances */
+    for (size_t i = 0; i < run->size; i++) {
+        double allowed = vt_error_scale(&run->tolerance, i, step->y0[i], step->y1[i]);
+        if (fabs(step->y1[i] - step->y0[i]) > barely * allowed) return false;
+    }
+    return step->error > 0.01;
+}
+
 static void consider_implicit(vt_run *run, double reach) {
     vt_stiffness_monitor *monitor = &run->stiffness;
     if (monitor->patience == 0) {
         monitor->patience = FIRST_PATIENCE;
         monitor->threshold = suspicious_reach(run);
     }
-    if (!persuades(monitor, reach > monitor->threshold, monitor->patience)) return;
+    if (!persuades(monitor, reach > monitor->threshold || stalls(run), monitor->patience)) return;
     if (fabs((run->end - run->t) / run->step.h) < FEWEST_STEPS_LEFT * implicit_cost(run)) return;
     run->wanted_method = &vt_method_radau;
     monitor->since_step = run->stats.steps;

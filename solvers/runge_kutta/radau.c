@@ -57,6 +57,7 @@ typedef struct {
     double *z[STAGES];
     double *f[STAGES]; /* one block */
     double *weight;    /* the reciprocal of the error allowed */
+    double *noise;     /* the part of it that is for rounding */
     double *point, *real_side, *mass_product;
     double complex *complex_side;
     double *mode;           /* the power iteration's estimate of the fastest eigenvector */
@@ -97,6 +98,45 @@ static void fit_polynomial(radau *self, double h) {
     fit->h = h;
 }
 
+static double normalise(double *x, size_t size) {
+    double largest = 0;
+    for (size_t i = 0; i < size; i++) largest = fabs(x[i]) > largest ? fabs(x[i]) : largest;
+    for (size_t i = 0; i < size; i++) x[i] = largest > 0 ? x[i] / largest : 0;
+    return largest;
+}
+
+/* Two steps of power iteration for each Jacobian, continued from the last. Their geometric mean
+ * also suits a complex pair. */
+static double spectral_radius(radau *self) {
+    if (self->spectral_radius < 0) {
+        /* An uneven nudge keeps every mode present. */
+        for (size_t i = 0; i < self->size; i++) self->mode[i] += 1e-6 / (double)(i + 2);
+        normalise(self->mode, self->size);
+        vt_matrix_multiply(&self->jacobian, self->mode, self->point);
+        vt_matrix_multiply(&self->jacobian, self->point, self->mode);
+        self->spectral_radius = sqrt(normalise(self->mode, self->size));
+    }
+    return self->spectral_radius;
+}
+
+/* Rounding y puts noise of eps |J| |y| in the rates, which acts for a step or for the time of the
+ * fastest mode. A tolerance below that would be met by no step, so it is raised to it. */
+static void allow_for_rounding(radau *self, const vt_step *step) {
+    double duration = 1 / (spectral_radius(self) + 1 / fabs(step->h));
+    vt_shape shape = self->jacobian.shape;
+    memset(self->noise, 0, self->size * sizeof(double));
+    for (size_t j = 0; j < self->size; j++) {
+        double rounding = 4 * DBL_EPSILON * fabs(step->y0[j]) * duration;
+        for (size_t i = vt_shape_first_row(shape, j); i < vt_shape_end_row(shape, j); i++) {
+            self->noise[i] += fabs(*vt_matrix_at(&self->jacobian, i, j)) * rounding;
+        }
+    }
+}
+
+static double allowed_error(const radau *self, size_t i, double y0, double y1) {
+    return vt_error_scale(self->setup.tolerance, i, y0, y1) + self->noise[i];
+}
+
 /* Continues the polynomial of the previous step. */
 static void predict_stages(radau *self, const vt_step *step) {
     const polynomial *last = &self->previous;
@@ -112,7 +152,7 @@ static void predict_stages(radau *self, const vt_step *step) {
     }
     for (size_t i = 0; i < self->size; i++) {
         double end = step->y0[i] + self->z[2][i];
-        self->weight[i] = 1 / vt_error_scale(self->setup.tolerance, i, step->y0[i], end);
+        self->weight[i] = 1 / allowed_error(self, i, step->y0[i], end);
     }
 }
 
@@ -171,8 +211,7 @@ static double correct_stages(radau *self, const vt_step *step) {
         }
         /* An unknown that starts from zero has no size to be relative to until it has moved. */
         double end = step->y0[i] + self->z[2][i];
-        if (step->y0[i] == 0)
-            self->weight[i] = 1 / vt_error_scale(self->setup.tolerance, i, 0, end);
+        if (step->y0[i] == 0) self->weight[i] = 1 / allowed_error(self, i, 0, end);
         change *= self->weight[i] * (1.0 / STAGES);
         total += change;
         if (change > largest) largest = change;
@@ -182,10 +221,11 @@ static double correct_stages(radau *self, const vt_step *step) {
 
 /* Whether Newton's method converged. A Jacobian much stiffer than the true one makes every
  * correction small, so an old one must show that its corrections shrink. */
-static bool solve_stages(radau *self, const vt_step *step) {
+static bool solve_stages(radau *self, vt_step *step) {
     double previous = 0;
     for (self->iterations = 1; self->iterations <= MOST_ITERATIONS; self->iterations++) {
         double size = correct_stages(self, step);
+        if (isnan(size)) step->error = NAN;
         if (!isfinite(size)) return false;
         if (size == 0 || (size <= self->rounding && self->jacobian_is_fresh)) return true;
         if (self->iterations > 1) {
@@ -216,7 +256,7 @@ static double estimate_error(radau *self, const vt_step *step) {
     vt_lu_solve(self->real_lu, defect);
     double largest = 0;
     for (size_t i = 0; i < self->size; i++) {
-        double scale = vt_error_scale(self->setup.tolerance, i, step->y0[i], step->y1[i]);
+        double scale = allowed_error(self, i, step->y0[i], step->y1[i]);
         double error = fabs(defect[i]) / scale;
         if (isnan(error)) return error;
         if (error > largest) largest = error;
@@ -233,6 +273,7 @@ static bool update_factors(radau *self, const vt_step *step) {
         self->jacobian_is_fresh = true;
         self->factored_h = 0;
         self->spectral_radius = -1;
+        memset(self->noise, 0, self->size * sizeof(double));
     }
     /* The driver rounds a step, which is no reason to factor again. */
     if (fabs(step->h - self->factored_h) <= 1e-3 * fabs(step->h)) return true;
@@ -264,11 +305,12 @@ static vt_status attempt(void *state, vt_step *step, vt_error *err) {
     (void)err;
     radau *self = state;
     if (!step->retry) begin_step(self);
+    if (step->retry && self->jacobian_is_fresh) allow_for_rounding(self, step);
     self->contraction = 0;
     predict_stages(self, step);
     if (!update_factors(self, step) || !solve_stages(self, step)) {
         /* Try a fresh Jacobian first, then a shorter step from a plain start. */
-        step->error = INFINITY;
+        if (!isnan(step->error)) step->error = INFINITY;
         step->next_h = self->jacobian_is_fresh ? step->h / 2 : step->h;
         if (self->jacobian_is_fresh) self->previous.h = 0;
         self->wants_jacobian = !self->jacobian_is_fresh;
@@ -288,26 +330,8 @@ static void restart(void *state) {
     self->wants_jacobian = true;
 }
 
-static double normalise(double *x, size_t size) {
-    double largest = 0;
-    for (size_t i = 0; i < size; i++) largest = fabs(x[i]) > largest ? fabs(x[i]) : largest;
-    for (size_t i = 0; i < size; i++) x[i] = largest > 0 ? x[i] / largest : 0;
-    return largest;
-}
-
-/* Two steps of power iteration for each Jacobian, continued from the last. Their geometric mean
- * also suits a complex pair. */
 static double stiffness(void *state, const vt_step *step) {
-    radau *self = state;
-    if (self->spectral_radius < 0) {
-        /* An uneven nudge keeps every mode present. */
-        for (size_t i = 0; i < self->size; i++) self->mode[i] += 1e-6 / (double)(i + 2);
-        normalise(self->mode, self->size);
-        vt_matrix_multiply(&self->jacobian, self->mode, self->point);
-        vt_matrix_multiply(&self->jacobian, self->point, self->mode);
-        self->spectral_radius = sqrt(normalise(self->mode, self->size));
-    }
-    return fabs(step->h) * self->spectral_radius;
+    return fabs(step->h) * spectral_radius(state);
 }
 
 static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **state,
@@ -324,6 +348,7 @@ static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **st
         .rounding = 10 * DBL_EPSILON / rtol,
         .wants_jacobian = true,
         .weight = VT_NEW(arena, double, size),
+        .noise = VT_NEW(arena, double, size),
         .point = VT_NEW(arena, double, size),
         .real_side = VT_NEW(arena, double, size),
         .mass_product = VT_NEW(arena, double, size),

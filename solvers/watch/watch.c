@@ -7,8 +7,11 @@
 
 /* The trials after which a search gives way. Locating one crossing takes about 150. */
 enum { PATIENCE = 600 };
-/* In tolerances: the error of a solution is some multiple of that of its steps. */
-static const double MARGIN = 10;
+/* In tolerances: a solution errs by some multiple of what its steps do. The cap, relative and
+ * absolute, keeps a loose tolerance from making true crossings marginal. */
+static const double MARGIN = 100;
+static const double WIDEST_RELATIVE_MARGIN = 1e-5;
+static const double WIDEST_ABSOLUTE_MARGIN = 1e-9;
 
 static vt_status compile(vt_arena *arena, vt_graph *graph, size_t state_count, vt_watch *watch,
                          vt_error *err) {
@@ -175,7 +178,8 @@ bool vt_watch_is_marginal(vt_watch *watch, size_t k, double t, const double *y,
                           const vt_tolerance *tolerance) {
     watch->bounds[VT_TIME_REGISTER] = vt_interval_between(t, t);
     for (size_t i = 0; i < watch->state_count; i++) {
-        double margin = MARGIN * vt_error_scale(tolerance, i, y[i], 0);
+        double margin = fmin(MARGIN * vt_error_scale(tolerance, i, y[i], 0),
+                             WIDEST_RELATIVE_MARGIN * fabs(y[i]) + WIDEST_ABSOLUTE_MARGIN);
         watch->bounds[VT_FIRST_STATE_REGISTER + i] =
             vt_interval_between(y[i] - margin, y[i] + margin);
     }
