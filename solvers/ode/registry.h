@@ -13,7 +13,13 @@
     ROW(rkf45)                                                                                     \
     ROW(dopri5)                                                                                    \
     ROW(dop853)                                                                                    \
-    ROW(radau)
+    ROW(radau)                                                                                     \
+    ROW(taylor)                                                                                    \
+    ROW(feom)                                                                                      \
+    ROW(mvim)                                                                                      \
+    ROW(vim)                                                                                       \
+    ROW(adm)                                                                                       \
+    ROW(psm)
 
 #define VT_DECLARE_METHOD(id) extern const vt_method vt_method_##id;
 VT_METHODS(VT_DECLARE_METHOD)
