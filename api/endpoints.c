@@ -6,7 +6,8 @@
 // clang-format off
 #define ENDPOINTS(ROW) \
     ROW(simulate) \
-    ROW(compare)
+    ROW(compare) \
+    ROW(fem1d)
 // clang-format on
 
 #define DECLARE(id) extern const vt_endpoint vt_endpoint_##id;

@@ -37,12 +37,16 @@ static void write_option(vt_json *json, const vt_ivp *ivp, const vt_option *opti
     }
 }
 
-void vt_report_method(vt_json *json, const vt_ivp *ivp) {
-    vt_json_open_object(json, "method");
+void vt_report_options(vt_json *json, const vt_ivp *ivp) {
     vt_json_text(json, "name", ivp->method->name);
     for (const vt_option *option = ivp->method->options; option->name; option++) {
         write_option(json, ivp, option);
     }
+}
+
+void vt_report_method(vt_json *json, const vt_ivp *ivp) {
+    vt_json_open_object(json, "method");
+    vt_report_options(json, ivp);
     vt_json_close(json);
 }
 

@@ -7,6 +7,8 @@
 
 /* "method": the name and the options in force for `ivp`, defaults included. */
 void vt_report_method(vt_json *json, const vt_ivp *ivp);
+/* The same members, into an object that is open. */
+void vt_report_options(vt_json *json, const vt_ivp *ivp);
 /* Rounded to the clock's nanoseconds. */
 double vt_tidy_seconds(double seconds);
 /* "stats". `run`, unless NULL, gives methods_used. */

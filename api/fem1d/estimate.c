@@ -1,0 +1,81 @@
+#include "api/fem1d/estimate.h"
+
+/* Half the width and a quarter of dt leave a quarter of the error, in space and in time alike, and
+ * keep the explicit scheme stable. So the difference of the two runs is 3/4 of the error. */
+static const double STEP_DIVISOR = 4;
+static const double ERROR_PER_DIFFERENCE = 4.0 / 3;
+static const double TOLERANCE_DIVISOR = 10;
+
+static vt_status give_up(vt_fem_estimate *estimate, double t, const vt_error *cause) {
+    vt_warn(estimate->warnings, "estimate-failed",
+            "Do not trust the result beyond t = %.6g, where the finer solve failed: %s", t,
+            cause->detail);
+    estimate->fem = NULL;
+    estimate->max_abs = estimate->max_rel = NAN;
+    return VT_OK;
+}
+
+static vt_status tighten(vt_arena *arena, vt_fem_problem *problem, vt_error *err) {
+    vt_options *options = &problem->options;
+    if (!vt_method_is_adaptive(problem->scheme)) {
+        double span = problem->t1 - problem->t0;
+        options->dt = fmin(span, vt_method_fixed_step(problem->scheme, options, span));
+        options->dt /= STEP_DIVISOR;
+        return VT_OK;
+    }
+    options->rtol /= TOLERANCE_DIVISOR;
+    if (!options->atol) return VT_OK;
+    double *atol = VT_NEW(arena, double, problem->model->species_count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t s = 0; s < problem->model->species_count; s++) {
+        atol[s] = options->atol[s] / TOLERANCE_DIVISOR;
+    }
+    options->atol = atol;
+    return VT_OK;
+}
+
+vt_status vt_fem_estimate_create(const vt_fem_request *request, vt_fem_estimate *out,
+                                 vt_error *err) {
+    vt_arena *arena = request->task->arena;
+    vt_fem_problem finer = request->problem;
+    finer.warnings = NULL;
+    VT_TRY(vt_mesh_halve(arena, &request->problem.mesh, &finer.mesh, err));
+    VT_TRY(tighten(arena, &finer, err));
+    *out = (vt_fem_estimate){
+        .warnings = request->problem.warnings,
+        .profile = vt_alloc(arena, finer.model->species_count, finer.mesh.count * sizeof(double)),
+    };
+    vt_status status = vt_fem_initial(request, &finer.mesh, &finer.initial, err);
+    if (status == VT_OK) status = vt_fem_create(arena, &finer, &out->fem, err);
+    return status == VT_ERR_INPUT ? give_up(out, finer.t0, err) : status;
+}
+
+vt_status vt_fem_estimate_seek(vt_fem_estimate *estimate, double t, const vt_slice *slice,
+                               vt_error *err) {
+    vt_run *run = estimate->fem->run;
+    vt_status status = vt_run_seek(run, t, slice, err);
+    return status == VT_ERR_SOLVE ? give_up(estimate, vt_run_time(run), err) : status;
+}
+
+/* An error is relative to the largest value of its species in that frame, since at the foot of a
+ * front no mesh has relative accuracy. */
+void vt_fem_estimate_measure(vt_fem_estimate *estimate, double t, const vt_frames *frames) {
+    const vt_fem_request *request = frames->request;
+    const vt_space *space = &estimate->fem->lines.space;
+    vt_fem_sample(estimate->fem, t, estimate->profile);
+    for (size_t s = 0; s < space->species_count; s++) {
+        const double *u = estimate->profile + s * space->nodes;
+        double size = 0;
+        double difference = 0;
+        for (size_t i = 0; i < space->nodes; i++) size = fmax(size, fabs(u[i]));
+        for (size_t k = 0; k < request->position_count; k++) {
+            double finer = request->positions
+                               ? vt_mesh_value(&space->problem.mesh, u, request->positions[k])
+                               : u[2 * k];
+            difference = fmax(difference, fabs(vt_frames_value(frames, s, k) - finer));
+        }
+        double error = ERROR_PER_DIFFERENCE * difference;
+        estimate->max_abs = fmax(estimate->max_abs, error);
+        if (size > 0) estimate->max_rel = fmax(estimate->max_rel, error / size);
+    }
+}

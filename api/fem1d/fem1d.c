@@ -1,0 +1,122 @@
+/* /fem1d: reaction-diffusion on an interval. */
+#include "api/fem1d/estimate.h"
+#include "api/sampler.h"
+#include "api/write/report.h"
+
+#include <string.h>
+
+/* A failure in the middle of a frame still finishes it, unless that takes more pieces than this. */
+enum { MOST_CLOSING_PIECES = 256 };
+
+typedef struct {
+    vt_fem_request request;
+    vt_fem *fem;
+    vt_sampler sampler;
+    vt_frames frames;
+    vt_fem_estimate estimate;
+    double equilibrium_time; /* NaN until it is found */
+} solution;
+
+/* The solver names the top-level fields, but the options may stand inside `scheme`. */
+static void point_at_step(const vt_task *task, vt_error *err) {
+    vt_field scheme = vt_field_get(task->request, "scheme");
+    vt_field dt = vt_field_get(scheme, "dt");
+    if (strcmp(err->pointer, "/method") == 0) vt_field_pointer(scheme, err->pointer);
+    if (strcmp(err->pointer, "/dt") == 0 && vt_field_present(dt))
+        vt_field_pointer(dt, err->pointer);
+}
+
+static vt_status create(vt_task *task, void **state, vt_error *err) {
+    solution *self = *state = VT_NEW(task->arena, solution, 1);
+    VT_TRY(vt_arena_check(task->arena, err));
+    vt_fem_request *request = &self->request;
+    VT_TRY(vt_fem_request_read(task, request, err));
+    vt_status status = vt_fem_create(task->arena, &request->problem, &self->fem, err);
+    if (status != VT_OK) {
+        point_at_step(task, err);
+        return status;
+    }
+    self->equilibrium_time = NAN;
+    self->sampler =
+        (vt_sampler){.run = self->fem->run, .times = &request->times, .limits = task->host.limits};
+    if (request->estimates) VT_TRY(vt_fem_estimate_create(request, &self->estimate, err));
+    return vt_frames_create(request, &self->fem->lines.space, &self->frames, err);
+}
+
+/* An equilibrium ends the frames with one at its own time. */
+static bool frame_is_due(const solution *self, double *t) {
+    bool due = vt_sampler_due(&self->sampler, t);
+    if (isnan(self->equilibrium_time)) return due;
+    if (due && *t <= self->equilibrium_time) return true;
+    *t = self->equilibrium_time;
+    return self->sampler.rows == 0 || self->sampler.last != *t;
+}
+
+static vt_status start_frame(solution *self, double t, const vt_slice *slice, vt_error *err) {
+    vt_fem_estimate *estimate = &self->estimate;
+    if (estimate->fem && !vt_run_reached(estimate->fem->run, t)) {
+        return vt_fem_estimate_seek(estimate, t, slice, err);
+    }
+    vt_fem_sample(self->fem, t, self->frames.profile);
+    if (estimate->fem) vt_fem_estimate_measure(estimate, t, &self->frames);
+    if (t == self->equilibrium_time) {
+        vt_review_resolution(&self->fem->lines.monitor, t, self->frames.profile);
+    }
+    vt_frames_begin(&self->frames, t);
+    vt_sampler_take(&self->sampler, t);
+    return VT_OK;
+}
+
+static vt_status take_steps(solution *self, const vt_slice *slice, vt_error *err) {
+    double rate = self->request.equilibrium_rate;
+    if (rate == 0) return vt_sampler_advance(&self->sampler, slice, err);
+    const vt_slice one_step = {.ends_at = -INFINITY};
+    double since = vt_run_time(self->fem->run);
+    VT_TRY(vt_sampler_advance(&self->sampler, &one_step, err));
+    return vt_fem_find_equilibrium(self->fem, rate, since, &self->equilibrium_time, err);
+}
+
+static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_error *err) {
+    solution *self = state;
+    if (self->frames.busy) {
+        vt_frames_continue(&self->frames);
+        return VT_OK;
+    }
+    double t = 0;
+    if (frame_is_due(self, &t)) return start_frame(self, t, slice, err);
+    *done = vt_run_finished(self->fem->run) || !isnan(self->equilibrium_time);
+    return *done ? VT_OK : take_steps(self, slice, err);
+}
+
+static void interrupt(void *state, vt_failure *failure) {
+    solution *self = state;
+    for (int piece = 0; piece < MOST_CLOSING_PIECES && self->frames.busy; piece++) {
+        vt_frames_continue(&self->frames);
+    }
+    point_at_step(self->request.task, &failure->error);
+    failure->has_time = true;
+    failure->t = vt_run_time(self->fem->run);
+}
+
+static bool conclude(void *state) {
+    solution *self = state;
+    vt_task *task = self->request.task;
+    if (self->request.equilibrium_rate > 0) {
+        vt_json_number(&task->json, "equilibrium_time", self->equilibrium_time);
+    }
+    if (self->request.estimates) {
+        vt_report_error_estimate(&task->json, self->estimate.max_abs, self->estimate.max_rel);
+    }
+    vt_stats stats = vt_run_stats(self->fem->run);
+    vt_report_stats(&task->json, &stats, vt_task_seconds(task), NULL);
+    return true;
+}
+
+const vt_endpoint vt_endpoint_fem1d = {
+    .name = "fem1d",
+    .summary = "reaction-diffusion on an interval",
+    .create = create,
+    .advance = advance,
+    .interrupt = interrupt,
+    .conclude = conclude,
+};

@@ -1,0 +1,99 @@
+#include "solvers/fem/fem.h"
+
+/* Unknowns times the square of the half band: about a third of a second of factoring. */
+static const double MOST_FACTOR_WORK = 1.2e8;
+/* Vectors with a value for each unknown, beside the banded matrices, and for each node. */
+static const double FIXED_VECTORS = 19;
+static const double ADAPTIVE_VECTORS = 40;
+static const double NODE_VECTORS = 6;
+/* The driver follows switches in time alone. One that moves through the domain it is shown at this
+ * many nodes; having met it there, error control keeps hold of it. */
+enum { LOOKOUTS = 9 };
+
+static double half_band(vt_fem_size size) {
+    return (double)vt_lines_half_band(size.species_count, size.degree, size.lumped);
+}
+
+double vt_fem_bytes(vt_fem_size size) {
+    double vectors = FIXED_VECTORS;
+    if (size.adaptive) {
+        double band = half_band(size);
+        double jacobian = 2 * band + 1 + (double)size.species_count;
+        double factors = 3 * (3 * band + 1); /* one real and one complex */
+        double mass = size.lumped ? 0 : 2 * (double)(size.degree * size.species_count) + 1;
+        vectors = ADAPTIVE_VECTORS + jacobian + factors + mass;
+    }
+    double nodes = (double)size.degree * (double)size.elements + 1;
+    return sizeof(double) * nodes * ((double)size.species_count * vectors + NODE_VECTORS);
+}
+
+size_t vt_fem_most_elements(vt_fem_size size) {
+    if (!size.adaptive) return SIZE_MAX;
+    double per_node = (double)size.species_count * half_band(size) * half_band(size);
+    return (size_t)(MOST_FACTOR_WORK / (per_node * (double)size.degree));
+}
+
+/* The expressions whose switches and pulses in time must not be stepped over. */
+static vt_status list_forcing(vt_arena *arena, const vt_space *space, vt_ivp *ivp, vt_error *err) {
+    const vt_model *model = space->problem.model;
+    size_t species = space->species_count;
+    vt_node_id *roots = VT_NEW(arena, vt_node_id, space->end_root_count + (LOOKOUTS + 1) * species);
+    VT_TRY(vt_arena_check(arena, err));
+    size_t count = 0;
+    for (size_t k = 0; k < space->end_root_count; k++) {
+        vt_node_id root = space->end_roots[k];
+        if (model->graph->nodes[root].uses & VT_USES_TIME) roots[count++] = root;
+    }
+    uint8_t uses = 0;
+    for (size_t s = 0; s < species; s++) {
+        uint8_t own = model->graph->nodes[model->rates[s]].uses;
+        if (!(own & VT_USES_TIME)) continue;
+        roots[count++] = model->rates[s];
+        uses |= own;
+    }
+    bool may_move = (uses & VT_USES_INPUT) && vt_method_is_adaptive(ivp->method);
+    for (size_t k = 0; may_move && k < LOOKOUTS; k++, count += species) {
+        double position = space->problem.mesh.nodes[(2 * k + 1) * space->nodes / (2 * LOOKOUTS)];
+        VT_TRY(vt_fix_position(model->graph, model->rates, species, position, roots + count, err));
+    }
+    ivp->forcing = roots;
+    ivp->forcing_count = count;
+    return VT_OK;
+}
+
+vt_status vt_fem_create(vt_arena *arena, const vt_fem_problem *problem, vt_fem **out,
+                        vt_error *err) {
+    vt_fem *fem = *out = VT_NEW(arena, vt_fem, 1);
+    VT_TRY(vt_arena_check(arena, err));
+    VT_TRY(vt_lines_create(arena, problem, &fem->lines, err));
+    vt_ivp ivp = {
+        .model = problem->model,
+        .system = &fem->lines.system,
+        .initial = fem->lines.initial,
+        .t0 = problem->t0,
+        .t1 = problem->t1,
+        .method = problem->scheme,
+        .options = problem->options,
+        .warnings = problem->warnings,
+    };
+    ivp.options.atol = NULL; /* the adaptive scheme keeps its own */
+    VT_TRY(list_forcing(arena, &fem->lines.space, &ivp, err));
+    if (vt_method_is_adaptive(problem->scheme)) {
+        fem->state = VT_NEW(arena, double, ivp.system->shape.size);
+    }
+    return vt_run_create(arena, &ivp, &fem->run, err);
+}
+
+void vt_fem_sample(vt_fem *fem, double t, double *profile) {
+    vt_space *space = &fem->lines.space;
+    if (t == space->problem.t0) {
+        for (size_t k = 0; k < fem->lines.system.shape.size; k++) {
+            profile[k] = space->problem.initial[k];
+        }
+    } else if (vt_method_is_adaptive(space->problem.scheme)) {
+        vt_run_sample(fem->run, t, fem->state, NULL);
+        vt_lines_unpack(&fem->lines, t, fem->state, profile);
+    } else {
+        vt_run_sample(fem->run, t, profile, NULL);
+    }
+}

@@ -1,0 +1,41 @@
+/* Solving a reaction-diffusion problem: a run of the common driver, and its profiles. */
+#ifndef VT_FEM_FEM_H
+#define VT_FEM_FEM_H
+
+#include "solvers/fem/lines.h"
+#include "solvers/ode/run.h"
+
+typedef struct {
+    vt_run *run; /* step it as any other */
+    vt_lines lines;
+    /* Private. */
+    double *state, *slope;
+} vt_fem;
+
+/* What decides the cost of a problem, known before it has a mesh. */
+typedef struct {
+    size_t species_count;
+    size_t elements;
+    size_t degree;
+    bool lumped;
+    bool adaptive;
+} vt_fem_size;
+
+/* About the memory that a run and its problem take. */
+double vt_fem_bytes(vt_fem_size size);
+/* The most elements for which one step is still short: a factorisation cannot be interrupted. */
+size_t vt_fem_most_elements(vt_fem_size size);
+
+/* Copies `problem`, and borrows what it points to. */
+vt_status vt_fem_create(vt_arena *arena, const vt_fem_problem *problem, vt_fem **out,
+                        vt_error *err);
+/* The profile at a time that vt_run_sample accepts. At t0 it is the initial data as given, even
+ * where a boundary value differs. */
+void vt_fem_sample(vt_fem *fem, double t, double *profile);
+
+/* Call it after each step, which began at `since`. Sets *when to the time in that step from which
+ * no value changes faster than `rate`, or to NaN if some still does at its end. */
+vt_status vt_fem_find_equilibrium(vt_fem *fem, double rate, double since, double *when,
+                                  vt_error *err);
+
+#endif

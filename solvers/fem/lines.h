@@ -1,0 +1,41 @@
+/* The method of lines: a discrete space as the system M y' = f(t, y) that the driver runs. Every
+ * scheme finds this struct as the context of its system.
+ *
+ * A fixed scheme's y is a profile. The adaptive scheme's y goes node by node, which makes the
+ * Jacobian banded. The rows are divided by the nodal weights, so that a lumped M is the identity,
+ * and the unknown at a pinned node is idle: the boundary value stands in for it. */
+#ifndef VT_FEM_LINES_H
+#define VT_FEM_LINES_H
+
+#include "solvers/fem/monitor.h"
+#include "solvers/model/derivative.h"
+
+typedef struct {
+    vt_space space;
+    vt_monitor monitor;
+    vt_system system;
+    vt_nodal *reactions;
+    const double *initial;              /* as y */
+    double *profile;                    /* where the rates were last evaluated */
+    size_t node_stride, species_stride; /* within y */
+    /* Private. */
+    vt_arena *arena;
+    double *load;
+    double *inverse_weight;
+    vt_matrix mass;
+    vt_sparse_jacobian pattern;
+    vt_nodal *slopes; /* of the reactions, as `pattern` lists them */
+} vt_lines;
+
+vt_status vt_lines_create(vt_arena *arena, const vt_fem_problem *problem, vt_lines *out,
+                          vt_error *err);
+/* The diagonals on each side of the adaptive scheme's Jacobian. */
+size_t vt_lines_half_band(size_t species_count, size_t degree, bool lumped);
+/* The profile at time t from y. */
+void vt_lines_unpack(vt_lines *lines, double t, const double *y, double *profile);
+
+static inline size_t vt_lines_index(const vt_lines *lines, size_t species, size_t node) {
+    return node * lines->node_stride + species * lines->species_stride;
+}
+
+#endif

@@ -1,0 +1,159 @@
+#include "solvers/fem/nodal.h"
+
+#include <float.h>
+#include <string.h>
+
+/* How far inside an element position is taken, as a part of the gap between nodes. */
+static const double INSIDE = 1e-9;
+/* Work is counted in additions. One evaluation over the mesh may take about a tenth of a second. */
+static const double MOST_WORK = 3e8;
+static const double FUNCTION_WORK = 30;
+
+static vt_status check_work(const vt_tape *tape, size_t points, vt_error *err) {
+    double work = 0;
+    for (size_t i = 0; i < tape->length; i++) {
+        uint32_t op = tape->code[i].op;
+        work += (op >= VT_OP_EXP && op <= VT_OP_TANH) || op == VT_OP_POW ? FUNCTION_WORK : 1;
+    }
+    if (work * (double)points <= MOST_WORK) return VT_OK;
+    return vt_fail_at(err, VT_ERR_LIMIT, "/elements",
+                      "Evaluating these expressions over the mesh takes %.3g operations, more than "
+                      "the %.0g allowed at once. Use fewer elements or shorter expressions.",
+                      work * (double)points, MOST_WORK);
+}
+
+static size_t block_length(size_t first, size_t count) {
+    return count - first < VT_LANES ? count - first : VT_LANES;
+}
+
+vt_status vt_evaluate_along(vt_arena *arena, const vt_expressions *source, const double *positions,
+                            size_t count, double *out, vt_error *err) {
+    vt_arena *scratch = vt_arena_child(arena);
+    vt_tape tape;
+    vt_lanes lanes;
+    VT_TRY(vt_tape_lower(scratch, source, &tape, err));
+    VT_TRY(check_work(&tape, count, err));
+    VT_TRY(vt_lanes_create(scratch, &tape, &lanes, err));
+    for (size_t first = 0; first < count; first += VT_LANES) {
+        size_t bytes = block_length(first, count) * sizeof(double);
+        memcpy(vt_lanes_input(&lanes, 0), positions + first, bytes);
+        vt_lanes_run_prelude(&lanes);
+        vt_lanes_run(&lanes);
+        for (size_t r = 0; r < source->root_count; r++) {
+            memcpy(out + r * count + first, vt_lanes_output(&lanes, r), bytes);
+        }
+    }
+    vt_arena_destroy(scratch);
+    return VT_OK;
+}
+
+static vt_node_id replace_position(void *position, vt_graph *graph, vt_node_id id,
+                                   const vt_node *node, const vt_node_id operand[3]) {
+    (void)id;
+    (void)operand;
+    return node->op == VT_OP_INPUT ? vt_graph_constant(graph, *(double *)position) : VT_NO_NODE;
+}
+
+vt_status vt_fix_position(vt_graph *graph, const vt_node_id *roots, size_t count, double position,
+                          vt_node_id *fixed, vt_error *err) {
+    return vt_graph_rewrite(graph, roots, count, replace_position, &position, graph, fixed, err);
+}
+
+/* Lists the registers that position sets, directly or through the prelude, and the rest reads. */
+static vt_status find_kept(vt_arena *arena, vt_nodal *nodal, vt_error *err) {
+    const vt_tape *tape = &nodal->tape;
+    bool *is_set = VT_NEW(arena, bool, tape->register_count);
+    bool *is_read = VT_NEW(arena, bool, tape->register_count);
+    nodal->kept = VT_NEW(arena, uint32_t, tape->prelude_length + 1);
+    VT_TRY(vt_arena_check(arena, err));
+    is_set[tape->first_input] = true;
+    for (size_t i = 0; i < tape->prelude_length; i++) is_set[tape->code[i].target] = true;
+    for (size_t i = tape->prelude_length; i < tape->length; i++) {
+        const vt_instruction *instruction = &tape->code[i];
+        is_read[instruction->a] = is_read[instruction->b] = is_read[instruction->c] = true;
+    }
+    for (size_t r = 0; r < tape->output_count; r++) is_read[tape->outputs[r]] = true;
+    for (uint32_t r = 0; r < tape->register_count; r++) {
+        if (is_set[r] && is_read[r]) nodal->kept[nodal->kept_count++] = r;
+    }
+    return VT_OK;
+}
+
+/* An end of the interval has only one side, and a node within an element needs none. */
+static double position_beside(const vt_mesh *mesh, size_t node, size_t side) {
+    double position = mesh->nodes[node];
+    if (node % mesh->degree != 0) return position;
+    bool leftwards = side == VT_LEFT ? node > 0 : node + 1 == mesh->count;
+    double gap = mesh->nodes[leftwards ? node - 1 : node + 1] - position;
+    double rounding = 8 * DBL_EPSILON * fabs(position);
+    return position + copysign(fmin(fmax(INSIDE * fabs(gap), rounding), fabs(gap) / 2), gap);
+}
+
+static void record_habitat(vt_nodal *nodal, const vt_mesh *mesh) {
+    double(*record)[VT_LANES] = nodal->habitat;
+    for (size_t side = 0; side < nodal->sides; side++) {
+        for (size_t first = 0; first < nodal->nodes; first += VT_LANES) {
+            for (size_t l = 0; l < block_length(first, nodal->nodes); l++) {
+                vt_lanes_input(&nodal->lanes, 0)[l] = position_beside(mesh, first + l, side);
+            }
+            vt_lanes_run_prelude(&nodal->lanes);
+            for (size_t k = 0; k < nodal->kept_count; k++) {
+                memcpy(record++, nodal->lanes.registers[nodal->kept[k]], sizeof *record);
+            }
+        }
+    }
+}
+
+vt_status vt_nodal_create(vt_arena *arena, const vt_fem_problem *problem, const vt_node_id *roots,
+                          size_t root_count, vt_nodal **out, vt_error *err) {
+    vt_nodal *nodal = *out = VT_NEW(arena, vt_nodal, 1);
+    VT_TRY(vt_arena_check(arena, err));
+    vt_expressions source = vt_model_expressions(problem->model, roots, root_count);
+    VT_TRY(vt_tape_lower(arena, &source, &nodal->tape, err));
+    VT_TRY(find_kept(arena, nodal, err));
+    size_t nodes = nodal->nodes = problem->mesh.count;
+    nodal->sides = nodal->kept_count > 0 ? VT_SIDES : 1;
+    VT_TRY(check_work(&nodal->tape, nodal->sides * nodes, err));
+
+    size_t blocks = nodal->sides * ((nodes + VT_LANES - 1) / VT_LANES);
+    nodal->habitat = vt_alloc(arena, blocks * nodal->kept_count, sizeof *nodal->habitat);
+    double *values = vt_alloc(arena, nodal->sides * root_count, nodes * sizeof(double));
+    VT_TRY(vt_lanes_create(arena, &nodal->tape, &nodal->lanes, err));
+    nodal->values[VT_LEFT] = values;
+    nodal->values[VT_RIGHT] = values + (nodal->sides - 1) * root_count * nodes;
+    if (nodal->kept_count > 0) record_habitat(nodal, &problem->mesh);
+    return VT_OK;
+}
+
+vt_status vt_nodal_create_growth(vt_arena *arena, const vt_fem_problem *problem, vt_nodal **out,
+                                 vt_error *err) {
+    const vt_model *model = problem->model;
+    vt_node_id *roots = VT_NEW(arena, vt_node_id, model->species_count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t s = 0; s < model->species_count; s++) {
+        roots[s] = model->per_capita[s] == VT_NO_NODE ? VT_ZERO : model->per_capita[s];
+    }
+    return vt_nodal_create(arena, problem, roots, model->species_count, out, err);
+}
+
+void vt_nodal_evaluate(vt_nodal *nodal, double t, const double *profile) {
+    const vt_lanes *lanes = &nodal->lanes;
+    size_t nodes = nodal->nodes;
+    double(*record)[VT_LANES] = nodal->habitat;
+    for (size_t l = 0; l < VT_LANES; l++) vt_lanes_time(lanes)[l] = t;
+    for (size_t side = 0; side < nodal->sides; side++) {
+        for (size_t first = 0; first < nodes; first += VT_LANES) {
+            size_t bytes = block_length(first, nodes) * sizeof(double);
+            for (size_t s = 0; s < nodal->tape.state_count; s++) {
+                memcpy(vt_lanes_state(lanes, s), profile + s * nodes + first, bytes);
+            }
+            for (size_t k = 0; k < nodal->kept_count; k++) {
+                memcpy(lanes->registers[nodal->kept[k]], record++, sizeof *record);
+            }
+            vt_lanes_run(lanes);
+            for (size_t r = 0; r < nodal->tape.output_count; r++) {
+                memcpy(nodal->values[side] + r * nodes + first, vt_lanes_output(lanes, r), bytes);
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+/* Expressions evaluated all over a mesh, a block of points at a time. */
+#ifndef VT_FEM_NODAL_H
+#define VT_FEM_NODAL_H
+
+#include "solvers/fem/problem.h"
+#include "solvers/model/lanes.h"
+
+/* Evaluates expressions in position alone: root r at point i goes to out[r count + i]. */
+vt_status vt_evaluate_along(vt_arena *arena, const vt_expressions *source, const double *positions,
+                            size_t count, double *out, vt_error *err);
+
+/* Copies expressions with position replaced by a number. */
+vt_status vt_fix_position(vt_graph *graph, const vt_node_id *roots, size_t count, double position,
+                          vt_node_id *fixed, vt_error *err);
+
+/* Expressions in time, position and the species, at the nodes. Position is taken just inside the
+ * element on each side of a node, so that a habitat may jump there. */
+typedef struct {
+    /* Root r at node i is at [r nodes + i]. They are one array if position plays no part. */
+    double *values[VT_SIDES];
+    /* Private. */
+    size_t nodes;
+    size_t sides;
+    vt_tape tape;
+    vt_lanes lanes;
+    uint32_t *kept; /* the registers that depend on position alone */
+    size_t kept_count;
+    double (*habitat)[VT_LANES]; /* their values, by side and block */
+} vt_nodal;
+
+/* Refuses expressions so long that evaluating them would hold a core. */
+vt_status vt_nodal_create(vt_arena *arena, const vt_fem_problem *problem, const vt_node_id *roots,
+                          size_t root_count, vt_nodal **out, vt_error *err);
+void vt_nodal_evaluate(vt_nodal *nodal, double t, const double *profile);
+
+static inline const double *vt_nodal_values(const vt_nodal *nodal, int side, size_t root) {
+    return nodal->values[side] + root * nodal->nodes;
+}
+
+/* The same for the species' per-capita rates, with 0 for one that has none. */
+vt_status vt_nodal_create_growth(vt_arena *arena, const vt_fem_problem *problem, vt_nodal **out,
+                                 vt_error *err);
+
+#endif

@@ -1,0 +1,48 @@
+/* The problem u_t = (D u_s)_s + f(u, s, t) on an interval, and the schemes that solve it.
+ *
+ * A profile is the nodal values of every species, one species after another. */
+#ifndef VT_FEM_PROBLEM_H
+#define VT_FEM_PROBLEM_H
+
+#include "solvers/fem/mesh.h"
+#include "solvers/model/model.h"
+#include "solvers/ode/method.h"
+
+/* The ends of the interval, and the sides of a node. */
+enum { VT_LEFT, VT_RIGHT, VT_SIDES };
+
+typedef enum { VT_END_FLUX, VT_END_VALUE, VT_END_ROBIN } vt_end_kind;
+
+/* Expressions in time and position. All zeros is a closed end. */
+typedef struct {
+    vt_end_kind kind;
+    vt_node_id level;       /* the inward flux, the value, or the ambient value */
+    vt_node_id coefficient; /* of a Robin end */
+} vt_fem_end;
+
+typedef struct {
+    vt_node_id diffusion;          /* an expression in position */
+    const char *diffusion_pointer; /* for a failure */
+    vt_fem_end ends[VT_SIDES];
+} vt_fem_species;
+
+typedef struct {
+    const vt_model *model; /* its one input is position; a run adds nodes to its graph */
+    const vt_fem_species *species;
+    vt_mesh mesh;
+    bool lumped;
+    const double *initial; /* a profile */
+    double t0, t1;         /* t0 <= t1 */
+    const vt_method *scheme;
+    vt_options options;    /* atol is by species */
+    vt_warnings *warnings; /* may be NULL */
+} vt_fem_problem;
+
+/* These run only through vt_fem_create. All but the first need linear elements, and the last needs
+ * a per-capita rate for every species. */
+extern const vt_method vt_scheme_adaptive;
+extern const vt_method vt_scheme_explicit;
+extern const vt_method vt_scheme_semi_implicit;
+extern const vt_method vt_scheme_linearized;
+
+#endif

@@ -1,0 +1,61 @@
+/* Two signs that a mesh is plainly too coarse. Lesser errors are for a finer solve to measure. */
+#include "solvers/core/names.h"
+#include "solvers/fem/monitor.h"
+
+/* By degree: how far a node may lie off the chord of its neighbours, as a part of the species'
+ * range. A sine wave of 14 linear elements, or of 5 quadratic ones, lies that far off. */
+static const double MOST_BEND[VT_MOST_DEGREE + 1] = {0, 0.05, 0.1};
+/* Ripples this far below a species' size, and a species this far below its peak, do not matter. */
+static const double SLIGHT = 1e-2;
+static const double NEGLIGIBLE = 1e-6;
+/* The foot of an invading front falls by e over sqrt(D / r). With nodes that far apart the front
+ * runs 4% fast, however smooth it looks. */
+static const double STEEP_FALL = 2;
+
+static size_t find_kink(const vt_monitor *monitor, size_t species, const double *u) {
+    const vt_mesh *mesh = &monitor->space->problem.mesh;
+    const vt_extent *extent = &monitor->extents[species];
+    const double *x = mesh->nodes;
+    double range = fmax(extent->high - extent->low, SLIGHT * extent->size);
+    double most = MOST_BEND[mesh->degree] * fmax(range, NEGLIGIBLE * extent->peak);
+    for (size_t i = 1; i + 1 < mesh->count; i++) {
+        double part = (x[i] - x[i - 1]) / (x[i + 1] - x[i - 1]);
+        if (fabs(u[i] - (1 - part) * u[i - 1] - part * u[i + 1]) > most) return i;
+    }
+    return VT_NOT_FOUND;
+}
+
+static size_t find_steep_front(const vt_monitor *monitor, size_t species, const double *u) {
+    const vt_space *space = monitor->space;
+    const double *x = space->problem.mesh.nodes;
+    const double *link = space->media[species].diffusion.to[0]; /* about D over the gap */
+    const double *growth = vt_nodal_values(monitor->growth, VT_RIGHT, species);
+    double least = NEGLIGIBLE * monitor->extents[species].size;
+    for (size_t i = 0; i + 1 < space->nodes; i++) {
+        double low = u[i] < u[i + 1] ? u[i] : u[i + 1];
+        double high = u[i] < u[i + 1] ? u[i + 1] : u[i];
+        bool is_foot = low > least && high > STEEP_FALL * low;
+        if (is_foot && link[i] > 0 && growth[i] * (x[i + 1] - x[i]) > link[i]) return i;
+    }
+    return VT_NOT_FOUND;
+}
+
+void vt_review_resolution(vt_monitor *monitor, double t, const double *profile) {
+    const vt_space *space = monitor->space;
+    const vt_fem_problem *problem = &space->problem;
+    if (!problem->warnings || vt_warning_find(problem->warnings, "coarse-mesh")) return;
+    vt_nodal_evaluate(monitor->growth, t, profile);
+    for (size_t s = 0; s < space->species_count; s++) {
+        if (!vt_space_is_mobile(space, s)) continue;
+        const double *u = profile + s * space->nodes;
+        size_t node = find_kink(monitor, s, u);
+        if (node == VT_NOT_FOUND) node = find_steep_front(monitor, s, u);
+        if (node == VT_NOT_FOUND) continue;
+        vt_warn(problem->warnings, "coarse-mesh",
+                "At t = %.6g, %.60s changes too sharply near position %.6g for %zu elements, so "
+                "shapes and the speeds of fronts may be far off. Use more elements; estimate_error "
+                "tells how many are enough.",
+                t, problem->model->species[s], problem->mesh.nodes[node], problem->mesh.elements);
+        return;
+    }
+}

@@ -1,0 +1,70 @@
+/* A problem made discrete in space: its matrices, and its boundary terms.
+ *
+ * A symmetric matrix is kept as its row sums and its links, which are the entries off the diagonal:
+ *     (A u)_i = sum_i u_i + the sum over j of link_ij (u_j - u_i).
+ * The rows of the stiffness matrix K sum to zero, so what diffusion takes from one node it gives to
+ * another, and a uniform state stays exactly uniform. Lumping a mass matrix drops its links. */
+#ifndef VT_FEM_SPACE_H
+#define VT_FEM_SPACE_H
+
+#include "solvers/fem/problem.h"
+
+/* to[d - 1][i] joins the nodes i and i + d, for d up to `reach`. */
+typedef struct {
+    size_t reach; /* 0 if there are none */
+    double *to[VT_MOST_DEGREE];
+} vt_links;
+
+typedef struct {
+    vt_links diffusion; /* of -K; none for an immobile species */
+    vt_links mass;
+} vt_medium;
+
+/* An end at one time. Unless it is pinned at `level`, the inward flux is inflow - leak u. */
+typedef struct {
+    bool pinned;
+    size_t node;
+    double level;
+    double inflow;
+    double leak;
+} vt_end_state;
+
+typedef struct {
+    vt_fem_problem problem;
+    size_t species_count;
+    size_t nodes;
+    double *weight;          /* the integral of each shape function: the row sums of M */
+    double *share[VT_SIDES]; /* its parts on either side of the node */
+    vt_medium *media;        /* by species */
+    /* The level and the coefficient of every end, by side and species, in time alone. */
+    vt_node_id *end_roots;
+    size_t end_root_count;
+    /* Private. */
+    vt_evaluator end_evaluator;
+    double *end_values;
+    double end_time;
+    bool ends_vary;
+} vt_space;
+
+/* Fails if a diffusion coefficient is negative or undefined where it is sampled. */
+vt_status vt_space_create(vt_arena *arena, const vt_fem_problem *problem, vt_space *out,
+                          vt_error *err);
+
+vt_end_state vt_space_end(vt_space *space, double t, size_t species, int side);
+/* Sets the pinned nodes of a profile to their values at t. */
+void vt_space_pin(vt_space *space, double t, double *profile);
+
+/* The load of one species from its rates on either side of each node, by nodal quadrature. */
+void vt_space_weigh(const vt_space *space, const double *left, const double *right, double *load);
+/* For each link, adds link (left[j] - right[i]) to the load of its first node i, and takes the same
+ * from that of its second node j. `left` and `right` are the values on those sides of the nodes. */
+void vt_links_exchange(const vt_links *links, size_t nodes, const double *left, const double *right,
+                       double *load);
+/* Adds -K u, and the fluxes through the ends, to the load of one species. */
+void vt_space_transport(vt_space *space, double t, size_t species, const double *u, double *load);
+
+static inline bool vt_space_is_mobile(const vt_space *space, size_t species) {
+    return space->media[species].diffusion.reach > 0;
+}
+
+#endif
