@@ -120,6 +120,61 @@ paths:
         - $ref: "#/components/parameters/Fields"
       responses: *compare-responses
 
+  /fem1d:
+    parameters:
+      - $ref: "#/components/parameters/Format"
+      - $ref: "#/components/parameters/RequestId"
+    post:
+      operationId: fem1d
+      tags: [solve]
+      summary: Reaction-diffusion on an interval
+      description: |
+        Solves `u_t = (D u_s)_s + f(u, s, t)` by finite elements, where `f` is the model. Position
+        is `s`, `x` or `position`, whichever of those names the model leaves free.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Fem1dRequest" }
+            examples:
+              front:
+                summary: An invasion from a source at the left end, at three places
+                value:
+                  model: { equations: { u: u*(1 - u) } }
+                  diffusion: 1
+                  domain: [0, 30]
+                  initial: { u: 0 }
+                  boundary: { u: { left: { value: 1 } } }
+                  t_span: [0, 10]
+                  output: { every: 2, positions: [5, 10, 15] }
+                  estimate_error: true
+              habitat:
+                summary: A named model in an uneven habitat, with a fixed step
+                value:
+                  model: lotka_volterra
+                  parameters: { a: 0.1 + 0.05*cos(pi*s) }
+                  diffusion: { x: 0.01, y: 0.02 }
+                  elements: 20
+                  scheme: { name: semi_implicit, dt: 0.01 }
+                  t_span: [0, 1]
+                  output: { points: 3 }
+      responses: &fem1d-responses
+        "200": { $ref: "#/components/responses/Profiles" }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "406": { $ref: "#/components/responses/NotAcceptable" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+    get:
+      operationId: fem1dByQuery
+      tags: [solve]
+      summary: Reaction-diffusion, from a query string
+      parameters:
+        - $ref: "#/components/parameters/Fields"
+      responses: *fem1d-responses
+
   /models:
     get:
       operationId: listModels
@@ -193,6 +248,7 @@ paths:
                 anyOf:
                   - $ref: "#/components/schemas/SimulateRequest"
                   - $ref: "#/components/schemas/CompareRequest"
+                  - $ref: "#/components/schemas/Fem1dRequest"
         "401": { $ref: "#/components/responses/Unauthorized" }
         "404": { $ref: "#/components/responses/NotFound" }
         default: { $ref: "#/components/responses/OtherProblem" }
@@ -360,6 +416,17 @@ components:
               table, one row for each run: `method,refinement,dt,rtol,max_abs_error,max_rel_error,`
               `rms_error,max_residual,invariant_drift,valid_until,order,steps,evaluations,seconds,`
               `status,detail`.
+    Profiles:
+      description: A frame of values along the domain for each output time.
+      headers: *solver-headers
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Profiles" }
+        application/x-ndjson:
+          schema: { type: string, description: One object a line with the columns of the CSV. }
+        text/csv:
+          schema: { type: string, description: "The columns `t`, `position` and each species." }
+          example: "t,position,u\n0,0,1\n0,0.5,0.25\n0,1,0\n"
     NotModified:
       description: The `ETag` in `If-None-Match` is current.
     Malformed:
@@ -541,6 +608,40 @@ components:
           enum: [up, down, any]
           description: As the run proceeds. The default is `any`.
         stop: { type: boolean, description: End the data with a row at this event. }
+    SchemeName:
+      type: string
+      enum: [adaptive, explicit, semi_implicit, linearized]
+    Mass:
+      type: string
+      enum: [lumped, consistent]
+      description: The default is `lumped` for `adaptive` at degree 1, and otherwise `consistent`.
+    Start:
+      description: An expression in position, or one value for each node.
+      oneOf:
+        - $ref: "#/components/schemas/Expression"
+        - $ref: "#/components/schemas/Numbers"
+    End:
+      type: object
+      description: Each number may be an expression in `t`. The default is no flux.
+      additionalProperties: false
+      maxProperties: 1
+      properties:
+        flux: { $ref: "#/components/schemas/Expression", description: Inward. }
+        value: { $ref: "#/components/schemas/Expression" }
+        robin:
+          type: object
+          description: The inward flux is `coefficient * (ambient - u)`.
+          additionalProperties: false
+          required: [coefficient, ambient]
+          properties:
+            coefficient: { $ref: "#/components/schemas/Expression" }
+            ambient: { $ref: "#/components/schemas/Expression" }
+    Ends:
+      type: object
+      additionalProperties: false
+      properties:
+        left: { $ref: "#/components/schemas/End" }
+        right: { $ref: "#/components/schemas/End" }
 
     # Requests.
     SimulateRequest:
@@ -591,6 +692,87 @@ components:
           type: string
           enum: [rows, summary]
           description: "`summary` leaves the rows out. The default is `rows`."
+    Fem1dRequest:
+      type: object
+      additionalProperties: false
+      required: [model, diffusion]
+      properties:
+        model: { $ref: "#/components/schemas/Model" }
+        parameters:
+          type: object
+          description: Numbers, or expressions in position and other parameters.
+          additionalProperties: { $ref: "#/components/schemas/Expression" }
+        diffusion:
+          description: For all species, or for each; 0 or more, and it may depend on position.
+          oneOf:
+            - $ref: "#/components/schemas/Expression"
+            - { type: object, additionalProperties: { $ref: "#/components/schemas/Expression" } }
+            - { type: array, items: { $ref: "#/components/schemas/Expression" } }
+        initial:
+          description: By species, or in their order.
+          oneOf:
+            - { type: object, additionalProperties: { $ref: "#/components/schemas/Start" } }
+            - { type: array, items: { $ref: "#/components/schemas/Start" } }
+        boundary:
+          description: By species, or in their order.
+          oneOf:
+            - { type: object, additionalProperties: { $ref: "#/components/schemas/Ends" } }
+            - { type: array, items: { $ref: "#/components/schemas/Ends" } }
+        domain:
+          type: array
+          description: The left end and the right. The default is `[0, 1]`.
+          items: { type: number }
+          minItems: 2
+          maxItems: 2
+        elements: { type: integer, minimum: 1, description: Of equal width. The default is 100. }
+        nodes:
+          type: array
+          description: The ends of the elements, increasing, in place of `domain` and `elements`.
+          items: { type: number }
+          minItems: 2
+        degree:
+          type: integer
+          enum: [1, 2]
+          description: The default is 1. Degree 2 needs `adaptive`, and adds a node to each element.
+        mass: { $ref: "#/components/schemas/Mass" }
+        scheme:
+          description: The default is `adaptive`, with `rtol` 1e-6. The others take `dt`.
+          oneOf:
+            - $ref: "#/components/schemas/SchemeName"
+            - type: object
+              additionalProperties: false
+              properties:
+                name: { $ref: "#/components/schemas/SchemeName" }
+                dt: { $ref: "#/components/schemas/Step" }
+                rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+                atol: { $ref: "#/components/schemas/AbsoluteTolerance" }
+                max_step: { type: number, exclusiveMinimum: 0 }
+        dt: { $ref: "#/components/schemas/Step" }
+        rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+        atol:
+          $ref: "#/components/schemas/AbsoluteTolerance"
+          description: Left out or 0, it follows the size of each species.
+        t_span: { $ref: "#/components/schemas/Span", description: It may not run backwards. }
+        output:
+          type: object
+          description: One form of times, as for `/simulate`. The default is 101 points.
+          additionalProperties: false
+          properties:
+            points: { type: integer, minimum: 1 }
+            every: { type: number, exclusiveMinimum: 0 }
+            times: { type: array, minItems: 1, items: { type: number } }
+            steps: { type: boolean }
+            positions:
+              type: array
+              description: Where to sample, within the domain. The default is the nodes.
+              minItems: 1
+              items: { type: number }
+        stop_at_equilibrium:
+          type: number
+          exclusiveMinimum: 0
+          description: Stop, with a last frame, once no value changes faster than this rate.
+        estimate_error: { type: boolean, description: Measure against a finer mesh and step. }
+        timeout: { $ref: "#/components/schemas/Timeout" }
 
     # Parts of answers.
     Measure:
@@ -787,6 +969,54 @@ components:
           description: From `max_step_error` and the steps of this run and the one before.
         error: { $ref: "#/components/schemas/Problem" }
         status: { $ref: "#/components/schemas/Status" }
+    Profiles:
+      type: object
+      additionalProperties: false
+      required: [model, scheme, species, positions, stats, warnings, status]
+      properties:
+        model: { $ref: "#/components/schemas/ModelName" }
+        scheme:
+          type: object
+          description: The options in force.
+          additionalProperties: false
+          required: [name, elements, degree, mass]
+          properties:
+            name: { $ref: "#/components/schemas/SchemeName" }
+            dt: { $ref: "#/components/schemas/Step" }
+            rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+            atol: { $ref: "#/components/schemas/AbsoluteTolerance" }
+            max_step: { type: number }
+            elements: { type: integer }
+            degree: { type: integer }
+            mass: { $ref: "#/components/schemas/Mass" }
+        species: { type: array, items: { type: string } }
+        positions: { $ref: "#/components/schemas/Numbers" }
+        frames: { type: array, items: { $ref: "#/components/schemas/Frame" } }
+        equilibrium_time:
+          type: [number, "null"]
+          description: With `stop_at_equilibrium`; null if the span ended first.
+        error_estimate:
+          $ref: "#/components/schemas/ErrorEstimate"
+          description: "`max_rel` is relative to the largest value of the species in that frame."
+        stats: { $ref: "#/components/schemas/Stats" }
+        warnings: { $ref: "#/components/schemas/Warnings" }
+        error: { $ref: "#/components/schemas/Problem" }
+        status: { $ref: "#/components/schemas/Status" }
+    Frame:
+      type: object
+      description: After a failure, a very large last frame may be cut short.
+      additionalProperties: false
+      required: [t, values]
+      properties:
+        t: { type: number }
+        values:
+          type: object
+          description: By species, one for each of `positions`.
+          additionalProperties: { $ref: "#/components/schemas/Numbers" }
+        mean:
+          $ref: "#/components/schemas/NamedNumbers"
+          description: The plain average over the nodes.
+        integral: { $ref: "#/components/schemas/NamedNumbers", description: Over the domain. }
 
     # Listings.
     ListedModel:
