@@ -1,11 +1,21 @@
 /* Runs a tape on many sets of numbers at once (mesh nodes, sweep cases), so that the cost of
- * interpreting is shared and each operation is a vector instruction. */
+ * interpreting is shared and each operation is a vector instruction.
+ *
+ * A lane's results depend on its own numbers alone. They are those of vt_op_apply, except that a
+ * function such as exp may differ by a few units in the last place. */
 #ifndef VT_MODEL_LANES_H
 #define VT_MODEL_LANES_H
 
 #include "solvers/model/tape.h"
 
 enum { VT_LANES = 32 };
+
+/* One number for each lane. */
+typedef double vt_row[VT_LANES];
+
+/* A loop whose passes do not depend on each other. */
+// NOLINTNEXTLINE(bugprone-macro-parentheses): OpenMP wants a bare name.
+#define VT_EACH_LANE(lane) _Pragma("omp simd") for (int lane = 0; lane < VT_LANES; lane++)
 
 /* Compiles a function once for each instruction set, and picks among them when the program loads.
  * ThreadSanitizer cannot run that choice, which is made before it starts. */
@@ -17,7 +27,7 @@ enum { VT_LANES = 32 };
 
 typedef struct {
     const vt_tape *tape;
-    double (*registers)[VT_LANES]; /* laid out as the tape says; aligned for vectors */
+    vt_row *registers; /* laid out as the tape says; aligned for vectors */
 } vt_lanes;
 
 /* Borrows the tape, and sets its constants. */
