@@ -1,0 +1,115 @@
+#include "api/sweep/bands.h"
+
+#include "solvers/sweep/quantiles.h"
+
+#include <stdio.h>
+
+enum { MOST_ROWS_IN_LEG = 256 };
+static const double MEBIBYTE = 1024.0 * 1024.0;
+
+/* The state of a leg. */
+typedef struct {
+    const vt_bands *bands;
+    size_t time_index, species;
+    vt_ranking ranking;
+    double *row;
+    const char **texts;
+} band_writer;
+
+vt_status vt_bands_create(vt_arena *arena, const vt_study *study, size_t reserve, vt_bands *out,
+                          vt_error *err) {
+    size_t species = study->problem.source.species.count;
+    size_t cases = study->cases.total;
+    size_t times = study->problem.times.count;
+    /* In whole mebibytes, so that the size named here fits a request that is a little longer. */
+    double room = floor(((double)vt_arena_room(arena) - (double)reserve) / MEBIBYTE) * MEBIBYTE;
+    double state_bytes = (double)(species * sizeof(double));
+    double states = fmax(room, (double)vt_arena_room(arena) / 4) / state_bytes;
+    if ((double)cases * (double)times > states) {
+        return vt_fail_at(err, VT_ERR_LIMIT, "/report",
+                          "Bands keep every case at every output time, here %.1f MiB, and %.1f MiB "
+                          "are free (--max-request-memory). What fits is %.0f cases at these %zu "
+                          "times, or these %zu cases at %.0f times. The report trajectories has no "
+                          "such limit.",
+                          (double)cases * (double)times * state_bytes / MEBIBYTE,
+                          states * state_bytes / MEBIBYTE, floor(states / (double)times), times,
+                          cases, floor(states / (double)cases));
+    }
+    *out = (vt_bands){.study = study, .values = VT_NEW(arena, double, cases *times *species)};
+    return vt_arena_check(arena, err);
+}
+
+static double *values_at(const vt_bands *bands, size_t time_index, size_t species) {
+    size_t column = time_index * bands->study->problem.source.species.count + species;
+    return bands->values + column * bands->study->cases.total;
+}
+
+void vt_bands_store(const vt_bands *bands, size_t case_index, size_t time_index,
+                    const double *state) {
+    for (size_t i = 0; i < bands->study->problem.source.species.count; i++) {
+        values_at(bands, time_index, i)[case_index] = state ? state[i] : NAN;
+    }
+}
+
+static void start_ranking(band_writer *self) {
+    const vt_bands *bands = self->bands;
+    const vt_study *study = bands->study;
+    vt_ranking_start(&self->ranking, values_at(bands, self->time_index, self->species),
+                     study->cases.total, bands->failed, study->quantiles, study->quantile_count);
+}
+
+static vt_status begin(const void *context, vt_leg *leg, vt_error *err) {
+    const vt_bands *bands = context;
+    size_t width = bands->study->table.column_count;
+    if (!leg->state) {
+        band_writer fresh = {.bands = bands,
+                             .row = VT_NEW(leg->arena, double, width),
+                             .texts = VT_NEW(leg->arena, const char *, width)};
+        leg->state = vt_copy(leg->arena, &fresh, 1, sizeof fresh);
+    }
+    VT_TRY(vt_arena_check(leg->arena, err));
+    band_writer *self = leg->state;
+    self->texts[width - 1] = bands->status;
+    self->time_index = leg->first;
+    start_ranking(self);
+    return VT_OK;
+}
+
+static vt_status work(vt_leg *leg, bool *done, vt_error *err) {
+    (void)err;
+    band_writer *self = leg->state;
+    const vt_study *study = self->bands->study;
+    if (!vt_ranking_advance(&self->ranking)) return VT_OK;
+    double *results = self->row + 1 + self->species * study->quantile_count;
+    for (size_t k = 0; k < study->quantile_count; k++) {
+        results[k] = vt_ranking_quantile(&self->ranking, k);
+    }
+    if (++self->species == study->problem.source.species.count) {
+        self->row[0] = vt_times_at(&study->problem.times, self->time_index++);
+        vt_table_row(&study->table, &leg->json, self->row, self->texts);
+        self->species = 0;
+    }
+    *done = self->time_index == leg->end;
+    if (!*done) start_ranking(self);
+    return VT_OK;
+}
+
+vt_course vt_bands_course(vt_bands *bands, size_t failed, size_t doubtful) {
+    const vt_study *study = bands->study;
+    size_t total = study->cases.total;
+    const char *format = "ok";
+    if (doubtful > 0) format = "warning: %zu of %zu cases are not to be trusted.";
+    if (failed > 0) format = "warning: %zu of %zu cases failed, and are left out.";
+    if (failed == total) format = "failed: %zu of %zu cases failed.";
+    (void)snprintf(bands->status, sizeof bands->status, format, failed > 0 ? failed : doubtful,
+                   total);
+    bands->failed = failed;
+    return (vt_course){.context = bands,
+                       .table = &study->table,
+                       .end = study->problem.times.count,
+                       .least = 1,
+                       .most = MOST_ROWS_IN_LEG,
+                       .leg_bytes = sizeof(band_writer) + 2 * study->result_count * sizeof(double),
+                       .begin = begin,
+                       .work = work};
+}

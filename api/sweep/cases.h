@@ -1,0 +1,50 @@
+/* The cases of a sweep: `vary`, `samples`, `seed`, `cases` and `shard`. None is stored unless the
+ * request lists it: a case is computed from its number. */
+#ifndef VT_API_SWEEP_CASES_H
+#define VT_API_SWEEP_CASES_H
+
+#include "api/read/model.h"
+#include "api/read/times.h"
+#include "solvers/sweep/random.h"
+
+typedef enum { VT_CASES_GRID, VT_CASES_RANDOM, VT_CASES_LISTED } vt_cases_kind;
+
+/* A parameter or an initial value that differs between cases. */
+typedef struct {
+    vt_field field; /* where it is first named */
+    bool is_species;
+    size_t index; /* of the species or the parameter */
+    size_t input; /* of a parameter, in the model */
+    /* Of a grid: `count` values, from a list or else evenly spaced, perhaps in their logarithms. */
+    size_t count;
+    double *list;
+    vt_times spacing;
+    bool is_logarithmic;
+    double from, to;
+    /* Of random cases. */
+    vt_distribution distribution;
+} vt_quantity;
+
+typedef struct {
+    vt_cases_kind kind;
+    vt_quantity *quantities;
+    size_t quantity_count;
+    size_t total;
+    size_t first, end; /* the shard's */
+    size_t shard_count;
+    size_t seed;
+    double *listed; /* case by case */
+} vt_cases;
+
+/* Marks the parameters that vary, so call it between vt_model_read and vt_model_build. */
+vt_status vt_cases_read(vt_task *task, vt_model_source *source, vt_cases *out, vt_error *err);
+/* Once the model is built: refuses the names that mean nothing to it. */
+vt_status vt_cases_check_names(vt_task *task, const vt_model_source *source, const vt_cases *cases,
+                               vt_error *err);
+
+/* One value for each quantity. A random one may overflow. */
+void vt_case_values(const vt_cases *cases, size_t index, double *values);
+/* Puts the values among the model's inputs and the initial state. */
+void vt_case_apply(const vt_cases *cases, const double *values, double *inputs, double *initial);
+
+#endif

@@ -1,0 +1,101 @@
+/* Starting a case in a lane. This is scalar work, done once for each case. */
+#include "solvers/sweep/lockstep.h"
+
+/* As in the driver (ode/setup.c and ode/populations.c). */
+static const double DEFAULT_ATOL = 1e-12;
+static const double SMALL_MODEL = 1e-3;
+static const double LEAST_ATOL = 1e-300;
+static const double NEAR_UNDERFLOW = 1e-250;
+
+/* Copies the inputs, and what is computed from them alone, from the scalar evaluator: they then
+ * round as the constants of a single solve do. Returns false unless all are finite. */
+static bool load_coefficients(vt_batch *batch, int lane, const double *inputs, bool *has_zero) {
+    const vt_tape *tape = &batch->evaluator.tape;
+    vt_evaluator_set_inputs(&batch->evaluator, inputs);
+    for (size_t k = 0; k < tape->input_count + tape->prelude_length; k++) {
+        size_t place = k < tape->input_count ? tape->first_input + k
+                                             : tape->code[k - tape->input_count].target;
+        double value = batch->evaluator.registers[place];
+        if (!isfinite(value)) return false;
+        *has_zero |= value == 0;
+        batch->lanes.registers[place][lane] = value;
+    }
+    return true;
+}
+
+static bool load_species(vt_batch *batch, int lane, const double *initial, const double *sign) {
+    const double *given = batch->plan->ivp->options.atol;
+    size_t size = batch->plan->size;
+    double largest = 0;
+    for (size_t i = 0; i < size; i++) {
+        if (fabs(initial[i]) > largest) largest = fabs(initial[i]);
+    }
+    bool is_small = largest > 0 && largest < SMALL_MODEL;
+    double fallback = is_small ? DEFAULT_ATOL * largest / SMALL_MODEL : DEFAULT_ATOL;
+    for (size_t i = 0; i < size; i++) {
+        bool is_population = sign[i] != 0 && initial[i] != 0;
+        double atol = given ? given[i] : NAN;
+        if (isnan(atol)) atol = is_population ? 0 : fallback;
+        /* Below its atol, a population gets a warning from the driver. */
+        double least = is_population ? fmax(atol, NEAR_UNDERFLOW) : 0;
+        if (fabs(initial[i]) < least) return false;
+        batch->y[i][lane] = batch->initial[i][lane] = initial[i];
+        batch->atol[i][lane] = atol > LEAST_ATOL ? atol : LEAST_ATOL;
+        batch->sign[i][lane] = sign[i];
+        batch->least[i][lane] = fmax(least, VT_LANE_DECLINE * sign[i] * initial[i]);
+    }
+    return true;
+}
+
+/* The largest of the values over the sizes of their species; NaN if one is. */
+static double relative_norm(const vt_batch *batch, int lane, const double *values) {
+    double rtol = batch->plan->ivp->options.rtol;
+    double largest = 0;
+    for (size_t i = 0; i < batch->plan->size; i++) {
+        double size = batch->y[i][lane] != 0 ? fabs(batch->y[i][lane]) : SMALL_MODEL;
+        double ratio = fabs(values[i]) / (batch->atol[i][lane] + rtol * size);
+        if (isnan(ratio) || ratio > largest) largest = ratio;
+    }
+    return rtol * largest;
+}
+
+/* The driver's first step, from the first two derivatives; NaN if they have no value. */
+static double first_step(vt_batch *batch, int lane, const double *initial) {
+    const vt_batch_plan *plan = batch->plan;
+    const vt_ivp *ivp = plan->ivp;
+    double *rates = batch->scratch + plan->size;
+    double *point = rates + plan->size;
+    double *change = point + plan->size;
+    vt_evaluate(&batch->evaluator, ivp->t0, initial, rates);
+    double speed = relative_norm(batch, lane, rates);
+    double trial = fmin(0.01 / speed, 1e-3 * fabs(ivp->t1 - ivp->t0));
+    for (size_t i = 0; i < plan->size; i++) {
+        batch->k[i][lane] = rates[i];
+        point[i] = initial[i] + plan->direction * trial * rates[i];
+    }
+    vt_evaluate(&batch->evaluator, ivp->t0 + plan->direction * trial, point, change);
+    for (size_t i = 0; i < plan->size; i++) change[i] -= rates[i];
+    double bend = sqrt(relative_norm(batch, lane, change) / trial);
+    if (!isfinite(speed + bend)) return NAN;
+    return fmin(fmin(100 * trial, plan->first_reach / fmax(speed, bend)), plan->longest_step);
+}
+
+bool vt_admit_case(vt_batch *batch, int lane, const double *inputs, const double *initial) {
+    const vt_batch_plan *plan = batch->plan;
+    double *sign = batch->scratch;
+    bool has_zero = false;
+    if (!load_coefficients(batch, lane, inputs, &has_zero)) return false;
+    if (!vt_screen_passes(&plan->screen, batch->ranges, inputs, initial, has_zero, sign)) {
+        return false;
+    }
+    if (!load_species(batch, lane, initial, sign)) return false;
+    double h = first_step(batch, lane, initial);
+    if (!(h > plan->shortest_step)) return false;
+
+    vt_pace *pace = &batch->pace;
+    pace->t[lane] = plan->ivp->t0;
+    pace->h[lane] = h;
+    pace->last_error[lane] = pace->was_accepted[lane] = 1;
+    pace->last_h[lane] = pace->suspicion[lane] = pace->steps[lane] = pace->attempts[lane] = 0;
+    return true;
+}

@@ -1,0 +1,26 @@
+/* A stretch of one species' continuous solution, as a polynomial in Bernstein's form: the curve
+ * stays within the range of its coefficients, and its mean is theirs. */
+#ifndef VT_SWEEP_ARC_H
+#define VT_SWEEP_ARC_H
+
+/* That of the dense output of dop853. */
+enum { VT_ARC_DEGREE = 7 };
+
+/* start + sum_k rise_k C(7, k) s^k (1 - s)^(7 - k), for s from 0 to 1. rise_0 is zero. */
+typedef struct {
+    double start;
+    double rise[VT_ARC_DEGREE + 1];
+} vt_arc;
+
+/* The summary of one species is these four numbers. */
+enum { VT_SUMMARY_FINAL, VT_SUMMARY_MIN, VT_SUMMARY_MAX, VT_SUMMARY_MEAN, VT_SUMMARY_SIZE };
+
+double vt_binomial(int n, int k);
+double vt_arc_at(const vt_arc *arc, double s);
+
+void vt_summary_start(double summary[VT_SUMMARY_SIZE], double initial);
+/* Adds an arc that covers the part `share` of the span and arrives at `end`. */
+void vt_summary_add(double summary[VT_SUMMARY_SIZE], const vt_arc *arc, double share, double end);
+void vt_summary_finish(double summary[VT_SUMMARY_SIZE]);
+
+#endif

@@ -1,0 +1,128 @@
+#include "solvers/sweep/screen.h"
+
+#include <float.h>
+
+/* vt_find_hazards passes over what depends on an input, so inputs are disguised for it, once as
+ * constants and once as states. */
+static bool is_coefficient(const vt_node *node) {
+    return (node->uses & VT_USES_INPUT) && !(node->uses & VT_USES_MOTION);
+}
+
+/* Landmarks depend on the form of an expression, so any constant serves that no identity folds. A
+ * choice that the inputs make keeps both of its branches. */
+static vt_node_id as_constant(void *context, vt_graph *graph, vt_node_id id, const vt_node *node,
+                              const vt_node_id operand[3]) {
+    vt_screen *screen = context;
+    const vt_node *nodes = screen->model->graph->nodes;
+    if (is_coefficient(node)) return vt_graph_constant(graph, M_SQRT2 + 1 / (M_PI + id));
+    if (node->op == VT_OP_POW && is_coefficient(&nodes[node->operand[1]]))
+        screen->may_factor = true;
+    if (node->op != VT_OP_IF || !is_coefficient(&nodes[node->operand[0]])) return VT_NO_NODE;
+    screen->may_factor = true;
+    return vt_graph_binary(graph, VT_OP_ADD, operand[1], operand[2]);
+}
+
+static vt_node_id as_state(void *context, vt_graph *graph, vt_node_id id, const vt_node *node,
+                           const vt_node_id operand[3]) {
+    (void)id;
+    (void)operand;
+    const vt_screen *screen = context;
+    if (node->op != VT_OP_INPUT) return VT_NO_NODE;
+    return vt_graph_leaf(graph, VT_OP_STATE, screen->model->species_count + node->index);
+}
+
+static vt_status find_hazards(vt_arena *arena, vt_screen *screen, vt_rewrite_rule disguise,
+                              vt_graph **graph, vt_hazards *out, vt_error *err) {
+    const vt_model *model = screen->model;
+    size_t size = model->species_count;
+    vt_node_id *rates = VT_NEW(arena, vt_node_id, size);
+    VT_TRY(vt_graph_create(arena, graph, err));
+    VT_TRY(
+        vt_graph_rewrite(model->graph, model->rates, size, disguise, screen, *graph, rates, err));
+    return vt_find_hazards(*graph, rates, size, screen->span, NULL, out, err);
+}
+
+static vt_guard guard_at(const vt_hazards *hazards, size_t k) {
+    size_t of_time = hazards->of_time.count;
+    return k < of_time ? hazards->of_time.items[k] : hazards->of_state.items[k - of_time];
+}
+
+static bool is_switch_or_pole(vt_guard guard) {
+    return guard.role == VT_GUARD_SWITCH || guard.role == VT_GUARD_POLE;
+}
+
+static vt_status survey(vt_arena *arena, vt_arena *scratch, vt_screen *screen, vt_error *err) {
+    vt_graph *graph = NULL;
+    vt_hazards hazards;
+    VT_TRY(find_hazards(scratch, screen, as_constant, &graph, &hazards, err));
+    for (size_t k = 0; k < hazards.of_time.count + hazards.of_state.count; k++) {
+        screen->has_landmarks |= !is_switch_or_pole(guard_at(&hazards, k));
+    }
+
+    VT_TRY(find_hazards(scratch, screen, as_state, &graph, &hazards, err));
+    size_t count = hazards.of_time.count + hazards.of_state.count;
+    vt_guards *guards = &screen->guards;
+    guards->items = VT_NEW(arena, vt_guard, count);
+    vt_node_id *roots = VT_NEW(scratch, vt_node_id, count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t k = 0; k < count; k++) {
+        vt_guard guard = guard_at(&hazards, k);
+        if (!is_switch_or_pole(guard)) continue;
+        roots[guards->count] = guard.node;
+        guards->items[guards->count++] = guard;
+    }
+    size_t state_count = screen->model->species_count + screen->model->input_count;
+    vt_expressions source = {graph, roots, guards->count, state_count, 0};
+    return vt_tape_lower(arena, &source, &screen->tape, err);
+}
+
+vt_status vt_screen_create(vt_arena *arena, const vt_ivp *ivp, vt_screen *out, vt_error *err) {
+    *out = (vt_screen){.model = ivp->model, .span = vt_interval_between(ivp->t0, ivp->t1)};
+    vt_arena *scratch = vt_arena_child(arena);
+    vt_status status = survey(arena, scratch, out, err);
+    vt_arena_destroy(scratch);
+    return status;
+}
+
+static bool stays_on_its_side(vt_guard guard, vt_interval range) {
+    if (range.jumps) return false;
+    if (guard.rule == VT_SIDE_FLOOR) return floor(range.low) == floor(range.high);
+    if (guard.role == VT_GUARD_SWITCH && range.low == range.high) return true;
+    return range.low > 0 || range.high < 0;
+}
+
+static bool guards_rest(const vt_screen *screen, vt_interval *registers, const double *inputs,
+                        const double *initial, const double *sign) {
+    if (screen->guards.count == 0) return true;
+    size_t size = screen->model->species_count;
+    vt_interval *states = registers + VT_FIRST_STATE_REGISTER;
+    registers[VT_TIME_REGISTER] = screen->span;
+    for (size_t i = 0; i < size; i++) {
+        double nearest = initial[i] == 0 ? 0 : DBL_MIN;
+        states[i] = sign[i] == 0 ? vt_interval_between(-INFINITY, INFINITY)
+                                 : vt_interval_between(sign[i] * nearest, sign[i] * INFINITY);
+    }
+    for (size_t i = 0; i < screen->model->input_count; i++) {
+        states[size + i] = vt_interval_between(inputs[i], inputs[i]);
+    }
+    vt_interval_run(&screen->tape, registers);
+    for (size_t k = 0; k < screen->guards.count; k++) {
+        vt_interval range = registers[screen->tape.outputs[k]];
+        if (!stays_on_its_side(screen->guards.items[k], range)) return false;
+    }
+    return true;
+}
+
+bool vt_screen_passes(const vt_screen *screen, vt_interval *registers, const double *inputs,
+                      const double *initial, bool drops_terms, double *sign) {
+    const vt_model *model = screen->model;
+    for (size_t i = 0; i < model->species_count; i++) {
+        bool may_keep_sign =
+            model->per_capita[i] != VT_NO_NODE || screen->may_factor || drops_terms;
+        sign[i] = may_keep_sign && initial[i] != 0 ? copysign(1, initial[i]) : 0;
+    }
+    if (guards_rest(screen, registers, inputs, initial, sign)) return true;
+    /* In s / (K + s) the pole is out of reach as long as s happens to stay positive. */
+    for (size_t i = 0; i < model->species_count; i++) sign[i] = initial[i] < 0 ? -1 : 1;
+    return guards_rest(screen, registers, inputs, initial, sign);
+}

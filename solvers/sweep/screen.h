@@ -1,0 +1,28 @@
+/* Decides, before its first step, whether a case is smooth enough for the vector lanes, which have
+ * none of the driver's means against switches, poles and narrow pulses. */
+#ifndef VT_SWEEP_SCREEN_H
+#define VT_SWEEP_SCREEN_H
+
+#include "solvers/ode/run.h"
+#include "solvers/watch/guard.h"
+
+typedef struct {
+    const vt_model *model;
+    bool has_landmarks; /* then no case passes */
+    /* Whether some inputs may make a species a factor of its own rate, as n = 2 does in x^n. */
+    bool may_factor;
+    /* The switches and poles, over the species followed by the inputs. */
+    vt_guards guards;
+    vt_tape tape;
+    vt_interval span;
+} vt_screen;
+
+vt_status vt_screen_create(vt_arena *arena, const vt_ivp *ivp, vt_screen *out, vt_error *err);
+
+/* Whether no guard can move while each species stays on the side of zero that `sign` gives: 1, -1,
+ * or 0 for either. A case passes only as long as that holds. `drops_terms` says that a coefficient
+ * is zero. `registers` are from vt_interval_registers, for the screen's tape. */
+bool vt_screen_passes(const vt_screen *screen, vt_interval *registers, const double *inputs,
+                      const double *initial, bool drops_terms, double *sign);
+
+#endif
