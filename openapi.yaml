@@ -175,6 +175,58 @@ paths:
         - $ref: "#/components/parameters/Fields"
       responses: *fem1d-responses
 
+  /sweep:
+    parameters:
+      - $ref: "#/components/parameters/Format"
+      - $ref: "#/components/parameters/RequestId"
+    post:
+      operationId: sweep
+      tags: [solve]
+      summary: One model over many parameter sets
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/SweepRequest" }
+            examples:
+              grid:
+                summary: Every combination of a parameter and an initial value
+                value:
+                  model: lotka_volterra
+                  vary: { a: { from: 0.05, to: 0.2, count: 4 }, x: [20, 40] }
+                  report: summary
+              random:
+                summary: Quantiles of random cases
+                value:
+                  model: lotka_volterra
+                  vary: { a: { normal: [0.1, 0.01] } }
+                  samples: 200
+                  report: bands
+              listed:
+                summary: The second half of a list, in which a case blows up
+                value:
+                  model: { equations: { x: r*x^2 } }
+                  initial: { x: 1 }
+                  t_span: [0, 1]
+                  cases: [{ r: -1 }, { r: 0 }, { r: 0.5 }, { r: 2 }]
+                  shard: { index: 1, count: 2 }
+      responses: &sweep-responses
+        "200": { $ref: "#/components/responses/Sweep" }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "406": { $ref: "#/components/responses/NotAcceptable" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/OtherProblem" }
+    get:
+      operationId: sweepByQuery
+      tags: [solve]
+      summary: A sweep, from a query string
+      parameters:
+        - $ref: "#/components/parameters/Fields"
+      responses: *sweep-responses
+
   /models:
     get:
       operationId: listModels
@@ -427,6 +479,17 @@ components:
         text/csv:
           schema: { type: string, description: "The columns `t`, `position` and each species." }
           example: "t,position,u\n0,0,1\n0,0.5,0.25\n0,1,0\n"
+    Sweep:
+      description: The rows, in the order of the cases. Their bytes depend on the request alone.
+      headers: *solver-headers
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Sweep" }
+        application/x-ndjson:
+          schema: { type: string, description: One object a line with the columns of the JSON. }
+        text/csv:
+          schema: { type: string, description: The columns of the JSON. }
+          example: "case,r,x.final,status\n0,0,1,ok\n"
     NotModified:
       description: The `ETag` in `If-None-Match` is current.
     Malformed:
@@ -773,6 +836,85 @@ components:
           description: Stop, with a last frame, once no value changes faster than this rate.
         estimate_error: { type: boolean, description: Measure against a finer mesh and step. }
         timeout: { $ref: "#/components/schemas/Timeout" }
+    SweepRequest:
+      type: object
+      additionalProperties: false
+      required: [model]
+      properties:
+        model: { $ref: "#/components/schemas/Model" }
+        parameters: { $ref: "#/components/schemas/NamedNumbers" }
+        initial: { $ref: "#/components/schemas/Initial" }
+        t_span: { $ref: "#/components/schemas/Span" }
+        output: { $ref: "#/components/schemas/Output", description: For `trajectories` and `bands`. }
+        method: { $ref: "#/components/schemas/Method" }
+        dt: { $ref: "#/components/schemas/Step" }
+        rtol: { $ref: "#/components/schemas/RelativeTolerance" }
+        atol: { $ref: "#/components/schemas/AbsoluteTolerance" }
+        timeout: { $ref: "#/components/schemas/Timeout" }
+        vary:
+          type: object
+          description: |
+            By parameter, or by species for its initial value. The cases are all combinations, the
+            last name varying fastest; with `samples`, each entry is a distribution.
+          minProperties: 1
+          maxProperties: 1000
+          additionalProperties:
+            oneOf:
+              - { type: array, minItems: 1, items: { type: number } }
+              - $ref: "#/components/schemas/SweepRange"
+              - $ref: "#/components/schemas/Distribution"
+        samples: { type: integer, minimum: 1, description: The number of random cases. }
+        seed: { type: integer, minimum: 0, description: With `samples`. The default is 0. }
+        cases:
+          type: array
+          description: In place of `vary`. What a case leaves out comes from `parameters` and `initial`.
+          minItems: 1
+          items: { $ref: "#/components/schemas/NamedNumbers" }
+        report: { $ref: "#/components/schemas/SweepReport" }
+        quantiles:
+          type: array
+          description: For `bands`. The default is 0.05, 0.5 and 0.95.
+          minItems: 1
+          maxItems: 101
+          uniqueItems: true
+          items: { type: number, minimum: 0, maximum: 1 }
+        shard:
+          type: object
+          description: One of `count` contiguous parts of the cases. Not for `bands`.
+          additionalProperties: false
+          required: [count]
+          properties:
+            index:
+              type: integer
+              minimum: 0
+              description: Required, unless the command has `--shard-index` or `JOB_COMPLETION_INDEX`.
+            count: { type: integer, minimum: 1 }
+    SweepRange:
+      type: object
+      description: Both ends are included.
+      additionalProperties: false
+      required: [from, to, count]
+      properties:
+        from: { type: number }
+        to: { type: number }
+        count: { type: integer, minimum: 1 }
+        scale: { type: string, enum: [linear, log], description: The default is `linear`. }
+    Distribution:
+      type: object
+      description: |
+        `uniform`: the two ends. `normal`: the mean and the standard deviation. `lognormal`: those
+        of the natural logarithm.
+      additionalProperties: false
+      minProperties: 1
+      maxProperties: 1
+      properties:
+        uniform: &two-numbers { type: array, minItems: 2, maxItems: 2, items: { type: number } }
+        normal: *two-numbers
+        lognormal: *two-numbers
+    SweepReport:
+      type: string
+      enum: [final, summary, trajectories, bands]
+      description: The default is `final`.
 
     # Parts of answers.
     Measure:
@@ -1019,6 +1161,40 @@ components:
         integral: { $ref: "#/components/schemas/NamedNumbers", description: Over the domain. }
 
     # Listings.
+    Sweep:
+      type: object
+      additionalProperties: false
+      required: [model, method, report, columns, data, stats, warnings, status]
+      properties:
+        model: { $ref: "#/components/schemas/ModelName" }
+        method: { $ref: "#/components/schemas/MethodOptions" }
+        report: { $ref: "#/components/schemas/SweepReport" }
+        columns:
+          $ref: "#/components/schemas/Columns"
+          description: |
+            `case`; what varies (`a`, `x.initial`); the results (`x.final`; for `summary` also
+            `x.min`, `x.max`, `x.mean`; for `trajectories` `t` and the species); and `status`.
+            For `bands`: `t`, quantiles such as `x.q0.05`, and `status`.
+        data:
+          type: array
+          description: |
+            Each row ends in its status: `ok`; `warning: ` and a reason to doubt its numbers; or
+            `failed: ` and the cause, with `null` results.
+          items: { type: array, items: { type: [number, string, "null"] } }
+        stats:
+          type: object
+          additionalProperties: false
+          required: [cases, failed, vectorized, steps, rejected, evaluations]
+          properties:
+            cases: { type: integer, description: In this shard. }
+            failed: { type: integer }
+            vectorized: { type: integer, description: The cases solved on vector lanes. }
+            steps: { type: integer }
+            rejected: { type: integer }
+            evaluations: { type: integer }
+        warnings: { $ref: "#/components/schemas/Warnings" }
+        error: { $ref: "#/components/schemas/Problem" }
+        status: { $ref: "#/components/schemas/Status" }
     ListedModel:
       type: object
       additionalProperties: false

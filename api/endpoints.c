@@ -7,7 +7,8 @@
 #define ENDPOINTS(ROW) \
     ROW(simulate) \
     ROW(compare) \
-    ROW(fem1d)
+    ROW(fem1d) \
+    ROW(sweep)
 // clang-format on
 
 #define DECLARE(id) extern const vt_endpoint vt_endpoint_##id;
