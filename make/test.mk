@@ -9,7 +9,7 @@ TEST_SECONDS ?= 600
 
 $(TEST_SUPPORT): $(call objects,tests/support)
 
-$(BUILD)/tests/solvers-test: $(call objects,tests/solvers) $(TEST_SUPPORT) $(SOLVERS)
+$(BUILD)/tests/solvers-test: $(call objects,tests/solvers) $(TEST_SUPPORT) $(API)
 	$(LINK) -lcriterion $(API_LIBS)
 
 $(BUILD)/tests/api-test: $(call objects,tests/api) $(TEST_SUPPORT) $(API)
