@@ -68,8 +68,7 @@ static double time_of_crossing(vt_run *run, size_t k, vt_finding finding) {
     double t = finding.clear;
     for (int tried = 0; tried < MOST_TRIED && t != finding.beyond; tried++) {
         vt_sample_step(run, t, run->scratch, NULL);
-        vt_evaluate(&watch->evaluator, t, run->scratch, watch->start_values);
-        if (watch->start_values[k] == 0) return t;
+        if (vt_watch_value(watch, k, t, run->scratch) == 0) return t;
         t = nextafter(t, finding.beyond);
     }
     return finding.beyond;
@@ -106,9 +105,7 @@ vt_status vt_search_events(vt_run *run, double *reached, vt_error *err) {
 vt_status vt_record_final_events(vt_run *run, vt_error *err) {
     vt_watch *watch = &run->events.watch;
     if (watch->count == 0) return VT_OK;
-    vt_watch_evaluate(watch, run->step.t, run->y_before);
-    for (size_t k = 0; k < watch->count; k++) watch->start_values[k] = watch->values[k];
-    vt_watch_evaluate(watch, run->t, run->y);
+    vt_watch_evaluate_ends(watch, run->step.t, run->y_before, run->t, run->y);
     for (size_t k = 0; k < watch->count; k++) {
         bool arrives = watch->values[k] == 0 && fabs(watch->start_values[k]) > 1e10 * DBL_MIN &&
                        !(run->has_step && is_noise(run, k, run->t));

@@ -4,7 +4,6 @@
 #include "solvers/ode/driver.h"
 
 #include <float.h>
-#include <string.h>
 
 /* Time is searched this many steps ahead at once, and at least this part of the span, since steps
  * shrink as they near a pole. */
@@ -116,9 +115,7 @@ static bool only_steady_denominators(vt_run *run) {
     for (size_t k = 0; k < watch->count; k++) {
         if (watch->guards[k].role != VT_GUARD_POLE) return false;
     }
-    vt_watch_evaluate(watch, run->step.t, run->step.y0);
-    memcpy(watch->start_values, watch->values, watch->count * sizeof(double));
-    vt_watch_evaluate(watch, run->step_end, run->step.y1);
+    vt_watch_evaluate_ends(watch, run->step.t, run->step.y0, run->step_end, run->step.y1);
     for (size_t k = 0; k < watch->count; k++) {
         double ratio = watch->values[k] / watch->start_values[k];
         if (!(ratio > 0.5 && ratio < 2)) return false;

@@ -5,7 +5,7 @@
 #include <float.h>
 #include <string.h>
 
-/* The trials after which a search gives way. Locating one crossing takes about 150. */
+/* The trials after which a search gives way. Locating a jump may take 200. */
 enum { PATIENCE = 600 };
 /* In tolerances: a solution errs by some multiple of what its steps do. The cap, relative and
  * absolute, keeps a loose tolerance from making true crossings marginal. */
@@ -49,6 +49,7 @@ vt_status vt_watch_create(vt_arena *arena, vt_graph *graph, const vt_guards *gua
     out->sides = VT_NEW(arena, double, out->count);
     out->values = VT_NEW(arena, double, out->count);
     out->start_values = VT_NEW(arena, double, out->count);
+    out->limit_values = VT_NEW(arena, double, out->count);
     out->point = VT_NEW(arena, double, out->state_count);
     return vt_arena_check(arena, err);
 }
@@ -81,6 +82,17 @@ bool vt_watch_has_moved(const vt_watch *watch, size_t k) {
 
 void vt_watch_evaluate(vt_watch *watch, double t, const double *y) {
     if (watch->count > 0) vt_evaluate(&watch->evaluator, t, y, watch->values);
+}
+
+void vt_watch_evaluate_ends(vt_watch *watch, double a, const double *y_a, double b,
+                            const double *y_b) {
+    vt_evaluate(&watch->evaluator, a, y_a, watch->start_values);
+    vt_evaluate(&watch->evaluator, b, y_b, watch->values);
+}
+
+double vt_watch_value(vt_watch *watch, size_t k, double t, const double *y) {
+    vt_evaluate(&watch->evaluator, t, y, watch->limit_values);
+    return watch->limit_values[k];
 }
 
 void vt_watch_hold(vt_watch *watch, double t, const double *y) {
@@ -136,41 +148,87 @@ static bool is_clear(vt_watch *watch, vt_path *path, double a, double b) {
     return true;
 }
 
-static bool is_indivisible(double a, double b, double span) {
+/* No guard moves up to `clear`, and one has moved at `limit` if the search is `bracketed`. */
+typedef struct {
+    double span;
+    double clear, limit;
+    bool bracketed;
+    int streak; /* trials in a row that raised `clear`, or if negative that lowered `limit` */
+    int aims;
+} bracket;
+
+static double resolution(const bracket *search, double t) {
     /* The second term keeps a crossing at t = 0 from being chased through the subnormals. */
-    return fabs(b - a) <= 2 * DBL_EPSILON * fmax(fabs(a), fabs(b)) + 1e-30 * span + DBL_MIN;
+    return 2 * DBL_EPSILON * fabs(t) + 1e-30 * search->span + DBL_MIN;
+}
+
+/* The part of the bracket after which the first guard crosses, by the secant. An end that has not
+ * moved for some trials counts for less, so that both close in (Dowell and Jarratt 1971). */
+static double secant_fraction(const vt_watch *watch, int streak) {
+    double first = 1;
+    for (size_t k = 0; k < watch->count; k++) {
+        double beyond = watch->limit_values[k];
+        if (stays(watch, k, beyond)) continue;
+        double side = watch->sides[k];
+        double level = watch->guards[k].rule == VT_SIDE_FLOOR ? side + (beyond > side) : 0;
+        double behind = ldexp(fabs(level - watch->start_values[k]), streak < -1 ? streak + 1 : 0);
+        double ahead = ldexp(fabs(beyond - level), streak > 1 ? 1 - streak : 0);
+        double fraction = behind / (behind + ahead);
+        first = fmin(first, isnan(fraction) ? 0.5 : fraction);
+    }
+    return first;
+}
+
+/* The next time to try. The secant is no use on a guard that jumps, so some trials bisect. */
+static double aim(const vt_watch *watch, bracket *search) {
+    double width = search->limit - search->clear;
+    double least = resolution(search, search->limit) / fabs(width);
+    if (!search->bracketed || least >= 1) return search->limit;
+    if (least > 0.25 || ++search->aims % 4 == 0) return search->clear + width / 2;
+    double fraction = secant_fraction(watch, search->streak);
+    return search->clear + width * fmin(fmax(fraction, least / 2), 1 - least / 2);
+}
+
+static void lower_limit(vt_watch *watch, bracket *search, double t) {
+    search->limit = t;
+    search->bracketed = true;
+    search->streak = search->streak < 0 ? search->streak - 1 : -1;
+    memcpy(watch->limit_values, watch->values, watch->count * sizeof(double));
+}
+
+static void raise_clear(vt_watch *watch, bracket *search, double t) {
+    search->clear = t;
+    search->streak = search->streak > 0 ? search->streak + 1 : 1;
+    memcpy(watch->start_values, watch->values, watch->count * sizeof(double));
 }
 
 vt_finding vt_watch_search(vt_watch *watch, vt_path *path, double from, double to) {
-    double span = fabs(to - from);
-    double limit = to;  /* or the nearest time at which a guard is known to have moved */
-    double trusted = 0; /* a stretch this short is clear if its ends are */
-    double a = from;
-    double b = to;
-    evaluate_on_path(watch, path, a);
-    memcpy(watch->start_values, watch->values, watch->count * sizeof(double));
+    bracket search = {.span = fabs(to - from), .limit = to};
+    double reach = to - from; /* the longest stretch that is worth trying to prove clear */
+    double trusted = 0;       /* a stretch this short is clear if its ends are */
+    evaluate_on_path(watch, path, from);
+    raise_clear(watch, &search, from);
     for (int trials = 1;; trials++) {
+        double a = search.clear;
+        double b = aim(watch, &search);
+        if (fabs(b - a) > fabs(reach) && a + reach != a) b = a + reach;
+        double width = fabs(b - a);
+        bool indivisible = width <= resolution(&search, b);
         evaluate_on_path(watch, path, b);
-        bool indivisible = is_indivisible(a, b, span);
         if (any_has_moved(watch)) {
             if (indivisible) return (vt_finding){.found = true, .clear = a, .beyond = b};
-            limit = b;
-        } else if (indivisible || fabs(b - a) <= trusted || is_clear(watch, path, a, b)) {
-            if (b == to) return (vt_finding){.clear = to};
-            if (trials > PATIENCE) {
-                /* Time can be searched further later, unless the proofs get nowhere. A guard of
-                 * the state that needs so many is within rounding of its threshold. */
-                bool advances = fabs(b - from) > 1e-9 * span;
-                if (watch->state_count == 0 && advances) return (vt_finding){.clear = b};
-                trusted = 2 * fmax(trusted, fabs(b - a));
-            }
-            memcpy(watch->start_values, watch->values, watch->count * sizeof(double));
-            double width = 2 * (b - a);
-            a = b;
-            b = fabs(width) < fabs(limit - a) ? a + width : limit;
-            continue;
+            lower_limit(watch, &search, b);
+        } else if (indivisible || width <= trusted || is_clear(watch, path, a, b)) {
+            /* Time can be searched further later, unless the proofs get nowhere. A guard of the
+             * state that needs so many is within rounding of its threshold. */
+            bool pauses = watch->state_count == 0 && fabs(b - from) > 1e-9 * search.span;
+            if (b == to || (trials > PATIENCE && pauses)) return (vt_finding){.clear = b};
+            if (trials > PATIENCE) trusted = 2 * fmax(trusted, width);
+            if (2 * width > fabs(reach)) reach = 2 * (b - a);
+            raise_clear(watch, &search, b);
+        } else {
+            reach = (b - a) / 2;
         }
-        b = a + (b - a) / 2;
     }
 }
 

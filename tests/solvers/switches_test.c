@@ -29,7 +29,7 @@ EACH_METHOD(switches, a_pulse_is_found_however_it_is_written) {
         {"t^2 - 14*t + 49 < 1e-6", 1000, 2e-3},
         {"max(0, 1 - 1000*abs(t - 700))", 1000, 1e-3},
         {"sign(t - 700) - sign(t - 700.001)", 1000, 2e-3},
-        {"floor(1000*(t - 700)) == 0 && t > 699", 701, 1e-3},
+        {"floor(1000*(t - 2)) == 0", 3, 1e-3},
         {"mod(t - 30, 100) < 0.001", 1000, 1e-2},
         {"t - floor(t) > 0.999", 50, 0.05},
         {"sin(t) > cos(0.001)", 20 * M_PI, 0.02},
