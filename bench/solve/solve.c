@@ -1,0 +1,136 @@
+/* One solve of a model given as text, against solvers with a compiled right-hand side, at equal
+ * achieved error at the end of the span. Creating the run counts; parsing does not.
+ *
+ * An argument names a method to time in place of auto. */
+#include "bench/support/bench.h"
+#include "bench/support/equal_error.h"
+#include "bench/support/peers.h"
+#include "solvers/ode/registry.h"
+#include "solvers/ode/run.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const bench_problem *problem;
+    const double *truth;
+    bench_solver peer; /* NULL for Volterra */
+    const vt_model *model;
+    const vt_method *method;
+    double tolerance;
+    double end[BENCH_MOST_SPECIES];
+} contender;
+
+static void require(vt_status status, const vt_error *err) {
+    if (status == VT_OK) return;
+    fprintf(stderr, "%s\n", err->detail);
+    exit(EXIT_FAILURE);
+}
+
+static void solve(void *context) {
+    contender *self = context;
+    if (self->peer) {
+        self->peer(self->problem->a, self->tolerance, self->end);
+        return;
+    }
+    vt_ivp ivp = {
+        .model = self->model,
+        .initial = self->problem->initial,
+        .t1 = self->problem->t1,
+        .method = self->method,
+        .options = {.rtol = self->tolerance},
+    };
+    vt_arena *arena = vt_arena_create(SIZE_MAX, NULL);
+    vt_slice endless = vt_slice_of(INFINITY);
+    vt_run *run = NULL;
+    vt_error err;
+    require(vt_run_create(arena, &ivp, &run, &err), &err);
+    require(vt_run_seek(run, ivp.t1, &endless, &err), &err);
+    vt_run_sample(run, ivp.t1, self->end, NULL);
+    vt_arena_destroy(arena);
+}
+
+static double error_at(void *context, double tolerance) {
+    contender *self = context;
+    self->tolerance = tolerance;
+    solve(self);
+    return bench_relative_error(self->end, self->truth, (size_t)self->problem->size);
+}
+
+static double seconds_at(contender *self, double target, bench_setting *setting) {
+    *setting = bench_setting_for(target, error_at, self);
+    self->tolerance = setting->tolerance;
+    return bench_seconds(solve, self);
+}
+
+static void race(contender ours, double target, double speed_up_over_gsl) {
+    const struct {
+        const char *name;
+        bench_solver solver;
+        double speed_up;
+    } peers[] = {
+        {"GSL rk8pd", ours.problem->gsl_rk8pd, speed_up_over_gsl},
+        {"Boost.odeint RKF78", ours.problem->boost_rkf78, 0},
+    };
+    char name[100];
+    snprintf(name, sizeof name, "%s, %.0e", ours.problem->title, target);
+    bench_setting our_setting;
+    double our_seconds = seconds_at(&ours, target, &our_setting);
+    for (size_t k = 0; k < VT_COUNT(peers); k++) {
+        contender theirs = ours;
+        theirs.peer = peers[k].solver;
+        bench_setting their_setting;
+        double their_seconds = seconds_at(&theirs, target, &their_setting);
+        char note[100];
+        snprintf(note, sizeof note, "errors %.1e and %.1e, at tolerances %.1e and %.1e",
+                 our_setting.error, their_setting.error, our_setting.tolerance,
+                 their_setting.tolerance);
+        bench_report(name, our_seconds, peers[k].name, their_seconds, peers[k].speed_up, note);
+    }
+}
+
+static void race_on(const bench_problem *problem, const vt_method *method, double speed_up) {
+    static const char *const SPECIES[BENCH_MOST_SPECIES] = {"x", "y", "z"};
+    vt_formula equations[BENCH_MOST_SPECIES];
+    for (int i = 0; i < BENCH_MOST_SPECIES; i++) {
+        equations[i] = (vt_formula){.name = SPECIES[i], .text = problem->equations[i]};
+    }
+    vt_model_spec spec = {
+        .equations = equations,
+        .species_count = (size_t)problem->size,
+        .parameters = &(vt_parameter){.name = "a", .value = problem->a},
+        .parameter_count = 1,
+    };
+    vt_arena *arena = vt_arena_create(SIZE_MAX, NULL);
+    vt_model *model = NULL;
+    vt_error err;
+    require(vt_model_create(arena, &spec, &model, &err), &err);
+    double truth[BENCH_MOST_SPECIES];
+    problem->truth(problem->a, truth);
+    contender ours = {.problem = problem, .truth = truth, .model = model, .method = method};
+    race(ours, 1e-9, speed_up);
+    race(ours, 1e-12, speed_up);
+    vt_arena_destroy(arena);
+}
+
+static const vt_method *adaptive_method(const char *name) {
+    for (size_t i = 0; i < vt_method_count(); i++) {
+        const vt_method *method = vt_method_at(i);
+        if (vt_method_is_adaptive(method) && strcmp(method->name, name) == 0) return method;
+    }
+    fprintf(stderr, "There is no adaptive method \"%s\".\n", name);
+    exit(EXIT_FAILURE);
+}
+
+int main(int argc, char **argv) {
+    const vt_method *method = adaptive_method(argc > 1 ? argv[1] : "auto");
+    char title[100];
+    snprintf(title, sizeof title, "One solve with %s, at equal achieved error", method->name);
+    bench_pin();
+    bench_title(title);
+    for (int i = 0; i < BENCH_PROBLEM_COUNT; i++) {
+        race_on(&bench_problems[i], method, i == BENCH_LOTKA_VOLTERRA ? 1 : 0);
+    }
+    return EXIT_SUCCESS;
+}
