@@ -1,0 +1,151 @@
+// The sections for the model in its three forms, its parameters and its start.
+import { element, menu } from "../lib/dom.js";
+import { isObject, keysOf, setAt } from "../lib/paths.js";
+import { communityRows, NEW_COMMUNITY } from "./community.js";
+import { adder, hint, input, row, section } from "./fields.js";
+import { entryName, entryRemover } from "./names.js";
+import { asEquations, findNamed, freshName, speciesOf, spellOut } from "./problem.js";
+import { slider } from "./slider.js";
+
+/** @import { Model, Option, Request } from "../types.js" */
+/** @import { Editor } from "./editor.js" */
+
+const MODEL_FIELDS = ["model", "parameters", "initial", "t_span"];
+
+/**
+ * @param {Editor} editor
+ * @param {Request} source
+ */
+function takeModel({ request, catalogue, view }, source) {
+  for (const name of MODEL_FIELDS) {
+    if (name in source) request[name] = structuredClone(source[name]);
+    else delete request[name];
+  }
+  // These are in terms of the old model's species and span.
+  if (!request.output?.points) delete request.output;
+  for (const holder of [request, request.method]) if (isObject(holder?.atol)) delete holder.atol;
+  spellOut(request, catalogue);
+  view.adopt(request, speciesOf(request, catalogue));
+}
+
+/** @param {Editor} editor */
+function modelMenu(editor) {
+  const { request, catalogue, simulated } = editor;
+  /** @type {Option[]} */
+  const options = catalogue.models.map(({ name, title }) => [name, title]);
+  options.push(["equations", "Your own equations"], ["community", "A community matrix"]);
+  if (simulated) options.push(["simulated", "Copy the model from Simulate"]);
+
+  const form = request.model?.species ? "community" : "equations";
+  const name = findNamed(catalogue.models, request.model)?.name ?? request.model;
+  const control = menu(options, typeof name === "string" ? name : form, (chosen) =>
+    editor.reshape(() => {
+      if (chosen === "equations") request.model = asEquations(request, catalogue);
+      else if (chosen === "community") takeModel(editor, NEW_COMMUNITY);
+      else takeModel(editor, chosen === "simulated" && simulated ? simulated : { model: chosen });
+    }),
+  );
+  control.ariaLabel = "Model";
+  control.dataset.pointer = "/model";
+  if (typeof name === "string") editor.shown.add("/model");
+  return control;
+}
+
+/**
+ * @param {Editor} editor
+ * @param {Model} model
+ */
+function namedRows(editor, model) {
+  const lines = [
+    ...Object.entries(model.equations).map(([name, text]) => `${name}′ = ${text}`),
+    ...Object.entries(model.definitions).map(([name, text]) => `${name} = ${text}`),
+  ];
+  const edit = () =>
+    editor.set(["model"], asEquations(editor.request, editor.catalogue), "reshaped");
+  return [
+    element("div", { class: "formulas" }, ...lines.map((line) => element("code", {}, line))),
+    hint(model.source),
+    row(adder("Edit equations", edit)),
+  ];
+}
+
+/** @param {Editor} editor */
+function equationRows(editor) {
+  const { request, catalogue } = editor;
+  const rowsOf = (/** @type {string} */ kind, /** @type {string} */ sign) =>
+    keysOf(editor.get(["model", kind])).map((name) =>
+      row(
+        entryName(editor, name),
+        element("span", { class: "sign" }, sign),
+        input(editor, ["model", kind, name], {
+          notation: "text",
+          required: true,
+          name: kind === "equations" ? `Equation of ${name}` : `Definition of ${name}`,
+        }),
+        entryRemover(editor, name),
+      ),
+    );
+  const addSpecies = () => {
+    const name = freshName(request, catalogue, "u");
+    setAt(request, ["initial", name], 1);
+    editor.set(["model", "equations", name], "0", "reshaped");
+  };
+  const addDefinition = () =>
+    editor.set(["model", "definitions", freshName(request, catalogue, "f")], "0", "reshaped");
+  return [
+    ...rowsOf("equations", "′ ="),
+    ...rowsOf("definitions", "="),
+    row(adder("Add species", addSpecies), adder("Add definition", addDefinition)),
+    hint("Use + - * / ^, the time t, if(c, a, b), and functions such as exp, log, sin and min."),
+  ];
+}
+
+/**
+ * @param {Editor} editor
+ * @param {"parameters" | "initial"} kind
+ * @param {string} name
+ */
+function valueControl(editor, kind, name) {
+  const control = slider(
+    editor,
+    [kind, name],
+    `${kind === "initial" ? "Initial" : "Parameter"} ${name}`,
+  );
+  const varied = (editor.get(["vary", name]) ?? editor.get(["cases", 0, name])) !== undefined;
+  return varied ? hint("varies from case to case") : control;
+}
+
+/** @param {Editor} editor */
+function parameterRows(editor) {
+  const { request, catalogue } = editor;
+  const named = findNamed(catalogue.models, request.model);
+  const rows = keysOf(request.parameters).map((name) => {
+    const builtIn = keysOf(named?.parameters).includes(name);
+    return row(
+      builtIn ? element("span", { class: "name" }, name) : entryName(editor, name),
+      valueControl(editor, "parameters", name),
+      !builtIn && entryRemover(editor, name),
+    );
+  });
+  const add = () => editor.set(["parameters", freshName(request, catalogue, "k")], 1, "reshaped");
+  return named ? rows : [...rows, row(adder("Add parameter", add))];
+}
+
+/** @param {Editor} editor */
+export function modelSections(editor) {
+  const { request, catalogue } = editor;
+  const named = findNamed(catalogue.models, request.model);
+  const isCommunity = Array.isArray(request.model?.species);
+  const ownRows = isCommunity ? communityRows : equationRows;
+  const start = speciesOf(request, catalogue).map((name) =>
+    row(element("span", { class: "name" }, name), valueControl(editor, "initial", name)),
+  );
+  return [
+    section("Model", [
+      row(modelMenu(editor)),
+      ...(named ? namedRows(editor, named) : ownRows(editor)),
+    ]),
+    ...(isCommunity ? [] : [section("Parameters", parameterRows(editor))]),
+    section("Initial values", start),
+  ];
+}

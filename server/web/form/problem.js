@@ -1,0 +1,166 @@
+// What a request says about its model, and the edits that touch several of its fields at once.
+import { getAt, isObject, itemsOf, keysOf, removeAt, renameAt, setAt } from "../lib/paths.js";
+
+/** @import { Catalogue, Path, Request } from "../types.js" */
+
+/** @type {Path[]} The objects whose keys are species or parameters. */
+const BY_NAME = [
+  ["model", "equations"],
+  ["model", "definitions"],
+  ["method", "atol"],
+  ["scheme", "atol"],
+  ...["parameters", "initial", "atol", "diffusion", "boundary", "vary"].map((name) => [name]),
+];
+
+/**
+ * The server takes names in any case, and with hyphens.
+ * @template {{name: string}} Entry
+ * @param {Entry[]} entries
+ * @param {unknown} name
+ */
+export const findNamed = (entries, name) =>
+  typeof name === "string"
+    ? entries.find((entry) => entry.name === name.trim().toLowerCase().replaceAll("-", "_"))
+    : undefined;
+
+/**
+ * @param {Request} request
+ * @param {Catalogue} catalogue
+ * @returns {string[]}
+ */
+export function speciesOf({ model }, catalogue) {
+  if (Array.isArray(model?.species)) return model.species.map(String);
+  return keysOf((findNamed(catalogue.models, model) ?? model)?.equations);
+}
+
+/**
+ * Spells out shorthand and a named model's defaults, without changing what the request means.
+ * @param {Request} request
+ * @param {Catalogue} catalogue
+ */
+export function spellOut(request, catalogue) {
+  const species = speciesOf(request, catalogue);
+  for (const field of ["initial", "diffusion", "boundary"]) {
+    const list = request[field];
+    if (!Array.isArray(list) || list.length !== species.length) continue;
+    request[field] = Object.fromEntries(species.map((name, i) => [name, list[i]]));
+  }
+  if (typeof request.method === "string") request.method = { name: request.method };
+
+  const named = findNamed(catalogue.models, request.model);
+  if (!named) return;
+  for (const [alias, name] of Object.entries(named.aliases)) {
+    if (!keysOf(request.parameters).includes(name)) renameAt(request, ["parameters"], alias, name);
+  }
+  for (const field of /** @type {const} */ (["parameters", "initial"])) {
+    if (!isObject(request[field] ?? {})) continue;
+    const given = Object.entries(request[field] ?? {}).filter(([, value]) => value !== null);
+    request[field] = { ...named[field], ...Object.fromEntries(given) };
+  }
+  request.t_span ??= [...named.t_span];
+}
+
+/**
+ * @param {Request} request
+ * @returns {Path[]}
+ */
+const objectsByName = (request) => [
+  ...BY_NAME,
+  ...itemsOf(request.cases).map((_, i) => ["cases", i]),
+];
+
+/**
+ * @param {Request} request
+ * @param {string} from
+ * @param {string} to
+ */
+export function renameEverywhere(request, from, to) {
+  for (const path of objectsByName(request)) renameAt(request, path, from, to);
+  const species = itemsOf(request.model?.species);
+  if (species.includes(from)) species[species.indexOf(from)] = to;
+  const formulas = [
+    ...keysOf(request.model?.equations).map((name) => ["model", "equations", name]),
+    ...keysOf(request.model?.definitions).map((name) => ["model", "definitions", name]),
+    ...["parameters", "initial", "diffusion"].flatMap((field) =>
+      keysOf(request[field]).map((name) => [field, name]),
+    ),
+    ...itemsOf(request.events).map((_, i) => ["events", i, "when"]),
+  ];
+  for (const path of formulas) {
+    const text = getAt(request, path);
+    if (typeof text !== "string") continue;
+    setAt(
+      request,
+      path,
+      text.replace(VARIABLE, (name) => (name === from ? to : name)),
+    );
+  }
+}
+
+/** A name in an expression that is neither a function nor the exponent of a number. */
+const VARIABLE = /(?<![\p{L}\p{Nd}_.])[\p{L}_][\p{L}\p{Nd}_]*(?![\p{L}\p{Nd}_]|\s*\()/gu;
+
+/**
+ * @param {Request} request
+ * @param {string} name
+ */
+export function removeEverywhere(request, name) {
+  for (const path of objectsByName(request)) removeAt(request, [...path, name]);
+}
+
+/**
+ * @param {Request} request
+ * @param {Catalogue} catalogue
+ */
+export const namesInUse = (request, catalogue) => [
+  ...speciesOf(request, catalogue),
+  ...keysOf(request.parameters),
+  ...keysOf(request.model?.definitions),
+];
+
+/**
+ * For a new entry: a name that the equations use and nothing defines, or else `stem` and a number.
+ * @param {Request} request
+ * @param {Catalogue} catalogue
+ * @param {string} stem
+ */
+export function freshName(request, catalogue, stem) {
+  const taken = new Set([...namesInUse(request, catalogue), "t", "pi"]);
+  const formulas = Object.values({ ...request.model?.equations, ...request.model?.definitions });
+  const wanted = formulas
+    .join(";")
+    .match(VARIABLE)
+    ?.find((name) => !taken.has(name));
+  let number = 1;
+  while (taken.has(stem + number)) number++;
+  return wanted ?? stem + number;
+}
+
+/**
+ * The same model as equations that can be edited.
+ * @param {Request} request
+ * @param {Catalogue} catalogue
+ */
+export function asEquations({ model }, catalogue) {
+  const named = findNamed(catalogue.models, model);
+  if (named) return structuredClone({ equations: named.equations, definitions: named.definitions });
+  const species = itemsOf(model?.species);
+  const equations = species.map((name, i) => {
+    const terms = itemsOf(model.interactions?.[i]).map((a, j) =>
+      a ? ` + ${a}*${species[j]}` : "",
+    );
+    return [name, `${name}*(${model.growth?.[i]}${terms.join("")})`.replaceAll("+ -", "- ")];
+  });
+  return { equations: Object.fromEntries(equations) };
+}
+
+/**
+ * Puts a request from an example, a link or the keyboard into the shape that the form shows.
+ * @param {import("../types.js").View} view
+ * @param {Request} request
+ * @param {Catalogue} catalogue
+ */
+export function normalize(view, request, catalogue) {
+  spellOut(request, catalogue);
+  view.normalize?.(request, speciesOf(request, catalogue));
+}

@@ -1,0 +1,56 @@
+// The buttons that take the work elsewhere.
+import { byId } from "../lib/dom.js";
+import { fetchCsv, problemOf } from "../net/client.js";
+import { currentToken } from "../net/token.js";
+import { curlCommand } from "../share/curl.js";
+import { writeLink } from "../share/link.js";
+import { copy, download } from "../share/save.js";
+import { showProblem } from "./status.js";
+
+/** @import { Sheet } from "../types.js" */
+
+/**
+ * The address that restores a tab.
+ * @param {Sheet} sheet
+ */
+export const addressOf = ({ view, request, display }) =>
+  location.origin + location.pathname + writeLink({ route: view.route, request, display });
+
+/**
+ * The CSV is the server's, and so has the rows that a chart leaves out. A second press cancels.
+ * @param {() => Sheet} currentSheet
+ */
+function offerCsv(currentSheet) {
+  const trigger = byId("csv", HTMLButtonElement);
+  const label = trigger.textContent;
+  /** @type {AbortController | undefined} */
+  let controller;
+  trigger.addEventListener("click", async () => {
+    if (controller) return controller.abort();
+    const { view, request } = currentSheet();
+    const { signal } = (controller = new AbortController());
+    trigger.textContent = "Cancel CSV";
+    try {
+      download(await fetchCsv(view.route, request, signal), `volterra-${view.route}.csv`);
+    } catch (error) {
+      if (!signal.aborted) showProblem(problemOf(error));
+    }
+    controller = undefined;
+    trigger.textContent = label;
+  });
+}
+
+/** @param {() => Sheet} currentSheet */
+export function offerActions(currentSheet) {
+  offerCsv(currentSheet);
+  byId("link", HTMLButtonElement).addEventListener("click", () =>
+    copy(addressOf(currentSheet()), "Link"),
+  );
+  byId("curl", HTMLButtonElement).addEventListener("click", () => {
+    const { view, request } = currentSheet();
+    copy(
+      curlCommand(new URL(view.route, location.href), request, currentToken() !== ""),
+      "Command",
+    );
+  });
+}

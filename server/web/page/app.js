@@ -1,0 +1,111 @@
+import { normalize } from "../form/problem.js";
+import { byId, element } from "../lib/dom.js";
+import { fetchExample, problemOf } from "../net/client.js";
+import { readLink } from "../share/link.js";
+import { compare } from "../views/compare/view.js";
+import { simulate } from "../views/simulate/view.js";
+import { space } from "../views/space/view.js";
+import { sweep } from "../views/sweep/view.js";
+import { addressOf } from "./actions.js";
+import { showProblem } from "./status.js";
+import { markTab } from "./tabs.js";
+import { Workbench } from "./workbench.js";
+
+/** @import { Catalogue, Sheet, View } from "../types.js" */
+
+const VIEWS = [simulate, compare, space, sweep];
+/** Browsers limit how often the address may change. */
+const ADDRESS_MILLISECONDS = 400;
+
+/** Which tab is open, what each one holds, and the address that stands for it. */
+export class App {
+  /** @type {Map<View, Sheet>} */
+  #sheets = new Map();
+  #examples = byId("example", HTMLSelectElement);
+  #linkNotice = byId("link-notice", HTMLElement);
+  #addressTimer = 0;
+
+  /** @param {Catalogue} catalogue */
+  constructor(catalogue) {
+    this.catalogue = catalogue;
+    this.workbench = new Workbench(catalogue, this.#sheetOf(simulate), (edited) => {
+      if (edited) this.#examples.value = this.workbench.sheet.example = "";
+      this.#recordAddress();
+    });
+    this.#examples.addEventListener("change", () => this.#openExample(this.#examples.value));
+  }
+
+  /** @param {string} route */
+  openTab(route) {
+    this.#open(this.#sheetOf(VIEWS.find((view) => view.route === route) ?? simulate));
+    this.#recordAddress();
+  }
+
+  openAddress() {
+    clearTimeout(this.#addressTimer);
+    try {
+      const link = readLink(location.hash);
+      if (!link) return this.#open(this.workbench.sheet);
+      const view = VIEWS.find(({ route }) => route === link.route);
+      if (!view) throw new Error("It is for a view that this release does not have.");
+      this.#open(
+        this.#newSheet({ view, request: link.request, display: link.display, example: "" }),
+      );
+    } catch (error) {
+      this.#open(this.workbench.sheet);
+      const cause = error instanceof Error ? error.message : "";
+      this.#linkNotice.textContent = `This link cannot be opened. ${cause}`;
+    }
+  }
+
+  /** @param {string} example */
+  async #openExample(example) {
+    const { view } = this.workbench.sheet;
+    if (example === "") return;
+    try {
+      const request = await fetchExample(example);
+      if (this.#examples.value !== example) return;
+      this.#open(this.#newSheet({ view, request, display: {}, example }));
+      this.#recordAddress();
+    } catch (error) {
+      showProblem(problemOf(error));
+    }
+  }
+
+  /** @param {Sheet} sheet */
+  #newSheet(sheet) {
+    normalize(sheet.view, sheet.request, this.catalogue);
+    this.#sheets.set(sheet.view, sheet);
+    return sheet;
+  }
+
+  /** @param {View} view */
+  #sheetOf(view) {
+    return (
+      this.#sheets.get(view) ??
+      this.#newSheet({ view, request: view.opening(), display: {}, example: "" })
+    );
+  }
+
+  /** @param {Sheet} sheet */
+  #open(sheet) {
+    const { view } = sheet;
+    markTab(view.route);
+    const options = this.catalogue.examples
+      .filter(({ endpoint }) => endpoint === `/${view.route}`)
+      .map(({ id, title }) => element("option", { value: id }, title));
+    this.#examples.replaceChildren(
+      element("option", { value: "" }, "Open an example…"),
+      ...options,
+    );
+    this.#examples.value = sheet.example;
+    this.workbench.open(sheet, view === simulate ? undefined : this.#sheetOf(simulate).request);
+  }
+
+  #recordAddress() {
+    this.#linkNotice.textContent = "";
+    clearTimeout(this.#addressTimer);
+    const record = () => history.replaceState(null, "", addressOf(this.workbench.sheet));
+    this.#addressTimer = setTimeout(record, ADDRESS_MILLISECONDS);
+  }
+}

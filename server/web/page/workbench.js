@@ -1,0 +1,90 @@
+import { clearFault, showFault } from "../form/fault.js";
+import { buildForm } from "../form/form.js";
+import { byId } from "../lib/dom.js";
+import { Board } from "../plot/board.js";
+import { Runner } from "./runner.js";
+import { showActivity, showStatus } from "./status.js";
+
+/** @import { Catalogue, Request, Sheet } from "../types.js" */
+/** @import { Run } from "./runner.js" */
+
+/** A pause in typing this long sends the request. */
+const TYPING_MILLISECONDS = 350;
+
+/** The form and the results of the open tab, kept in step with each other. */
+export class Workbench {
+  #form = byId("form", HTMLElement);
+  #results = byId("results", HTMLElement);
+  #runner = new Runner((run) => this.#report(run));
+  #board = new Board(byId("board", HTMLElement), () => {
+    this.redraw();
+    this.onChange(false);
+  });
+  /** @type {Run | undefined} The last that had an answer. */
+  #drawn;
+
+  /**
+   * @param {Catalogue} catalogue
+   * @param {Sheet} sheet
+   * @param {(edited: boolean) => void} onChange of the request, or else of the display
+   */
+  constructor(catalogue, sheet, onChange) {
+    this.catalogue = catalogue;
+    this.sheet = sheet;
+    this.onChange = onChange;
+  }
+
+  /**
+   * @param {Sheet} sheet
+   * @param {Request} [simulated]
+   */
+  open(sheet, simulated) {
+    this.sheet = sheet;
+    this.#runner.stop();
+    this.#drawn = undefined;
+    this.#board.clear();
+    showStatus({ request: sheet.request, state: "running" }, NaN);
+    showActivity("");
+    /** @param {import("../form/editor.js").Change} change */
+    const changed = (change) => {
+      this.run(change === "typed" ? TYPING_MILLISECONDS : 0);
+      this.onChange(true);
+    };
+    buildForm(this.#form, sheet, this.catalogue, changed, simulated);
+    this.run();
+  }
+
+  run(delay = 0) {
+    this.#results.ariaBusy = "true";
+    this.#runner.schedule(this.sheet.view.route, this.sheet.request, delay);
+  }
+
+  cancel() {
+    this.#runner.cancel();
+  }
+
+  redraw() {
+    const { view, display } = this.sheet;
+    const { answer, request } = this.#drawn ?? {};
+    if (answer && request)
+      this.#board.update(display, () => view.draw(this.#board, answer, request));
+  }
+
+  /** @param {Run} run */
+  #report(run) {
+    clearFault(this.#form);
+    const goToField = run.problem && showFault(this.#form, run.problem);
+    showStatus(
+      run,
+      run.answer ? this.sheet.view.progress(run.answer, run.request) : NaN,
+      goToField,
+    );
+    // The charts of an earlier request stay, faded, while this one has nothing to show.
+    this.#board.root.classList.toggle("stale", !run.answer);
+    if (run.answer) {
+      this.#drawn = run;
+      this.redraw();
+    }
+    this.#results.ariaBusy = String(this.#runner.busy);
+  }
+}

@@ -1,0 +1,87 @@
+import { plainOptions } from "../../lib/dom.js";
+import { count, short } from "../../lib/format.js";
+import { scaleChoice, speciesChoice, thinningNote, timeAxis } from "../common.js";
+
+/** @import { Board } from "../../plot/board.js" */
+/** @import { Series } from "../../plot/lines.js" */
+/** @import { Answer, Request, Row, Rows } from "../../types.js" */
+
+const MOST_EVENTS = 200;
+
+/**
+ * @param {Board} board
+ * @param {string[]} columns
+ * @param {Rows} data
+ * @param {Row[]} eventRows
+ * @param {boolean} log
+ */
+function drawPhase(board, columns, data, eventRows, log) {
+  const options = plainOptions(columns.slice(1));
+  const across = board.choice("across", "Across", options);
+  const up = board.choice("up", "Up", options, 1);
+  const [x, y] = [across.index + 1, up.index + 1];
+  /** @type {Series[]} */
+  const series = [
+    // Lines between the rows that are left of a long run would cut across the orbit.
+    { label: "orbit", rows: data.kept, x, y, style: 0, look: data.thinned ? "dots" : "line" },
+    { label: "start", rows: data.kept.slice(0, 1), x, y, style: 1, look: "marks" },
+  ];
+  if (eventRows.length > 0) series.push({ label: "events", rows: eventRows, x, y, look: "marks" });
+  board.lines("phase", {
+    title: "Phase portrait",
+    controls: [across, up],
+    x: { label: across.value, log },
+    y: { label: up.value, log },
+    series,
+  });
+}
+
+/**
+ * @param {Board} board
+ * @param {Answer} answer
+ * @param {Request} request
+ */
+export function draw(board, { columns, data, events = [] }, request) {
+  if (!columns || !data) return;
+  const species = columns.slice(1);
+  const scale = scaleChoice(board);
+  const shown = speciesChoice(board, species);
+  const listed = events.slice(0, MOST_EVENTS);
+  const eventRows = listed.map(({ t, state }) => [t, ...species.map((name) => state[name])]);
+
+  /** @type {Series[]} */
+  const series = shown.names.map((label, style) => ({
+    label,
+    style,
+    rows: data.kept,
+    x: 0,
+    y: columns.indexOf(label),
+  }));
+  const marks = listed.flatMap(({ t, state }) => shown.names.map((name) => [t, state[name]]));
+  if (marks.length > 0) series.push({ label: "events", rows: marks, x: 0, y: 1, look: "marks" });
+  board.lines("series", {
+    title: "Time series",
+    wide: true,
+    controls: [shown, scale],
+    notes: [thinningNote(data)],
+    x: timeAxis(request),
+    y: { label: species.length === 1 ? species[0] : "population", log: scale.log },
+    series,
+  });
+
+  if (species.length > 1) drawPhase(board, columns, data, eventRows, scale.log);
+  if (events.length === 0) return;
+  board.table("events", {
+    title: "Events",
+    notes: [
+      listed.length < events.length &&
+        `The first ${MOST_EVENTS} of ${count(events.length)} are shown.`,
+    ],
+    columns: ["Event", "t", ...shown.names],
+    rows: listed.map(({ name, t, state }) => [
+      name,
+      short(t, 8),
+      ...shown.names.map((one) => short(state[one], 6)),
+    ]),
+  });
+}
