@@ -149,6 +149,7 @@ static void write_score(vt_sheet *sheet, const vt_outcome *outcome) {
     vt_json_number(json, "max_residual", score->max_residual);
     vt_json_number(json, "invariant_drift", score->invariant_drift);
     vt_json_number(json, "valid_until", score->valid_until);
+    vt_report_coefficients(json, &outcome->trial->ivp, outcome->trial->duet.run);
     vt_report_stats(json, &score->stats, score->seconds, outcome->trial->duet.run);
     vt_report_warnings(json, &outcome->trial->warnings);
     vt_json_open_array(json, "convergence");

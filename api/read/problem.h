@@ -26,6 +26,9 @@ vt_status vt_problem_read(vt_task *task, vt_problem *out, vt_error *err);
 /* Reports parameters and options that nothing has used. */
 vt_status vt_problem_finish(vt_task *task, const vt_problem *problem, vt_error *err);
 
+/* Whether the method covers the whole span in a single step that it does not choose. */
+bool vt_is_one_stage(const vt_ivp *ivp);
+
 /* `t_span`, or the catalogue's. */
 vt_status vt_span_read(const vt_task *task, const vt_model_source *source, double span[2],
                        vt_error *err);

@@ -147,6 +147,7 @@ static bool conclude(void *state) {
     vt_json *json = &self->task->json;
     if (!write_events(self)) return false;
     if (self->trust) vt_json_number(json, "valid_until", self->trust->validity.until);
+    vt_report_coefficients(json, &self->problem.ivp, self->sampler.run);
     if (self->estimates) {
         vt_report_error_estimate(json, self->shadow.run ? self->shadow.size.max_abs : NAN,
                                  self->shadow.run ? self->shadow.size.max_rel : NAN);

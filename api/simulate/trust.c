@@ -1,11 +1,5 @@
 #include "api/simulate/trust.h"
 
-bool vt_is_one_stage(const vt_ivp *ivp) {
-    double span = fabs(ivp->t1 - ivp->t0);
-    return !vt_method_is_adaptive(ivp->method) && span > 0 &&
-           vt_method_fixed_step(ivp->method, &ivp->options, span) >= span;
-}
-
 vt_status vt_trust_create(vt_arena *arena, const vt_ivp *ivp, vt_trust **out, vt_error *err) {
     vt_trust *trust = *out = VT_NEW(arena, vt_trust, 1);
     VT_TRY(vt_arena_check(arena, err));

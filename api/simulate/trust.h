@@ -15,7 +15,6 @@ typedef struct {
     bool settled;
 } vt_trust;
 
-bool vt_is_one_stage(const vt_ivp *ivp);
 vt_status vt_trust_create(vt_arena *arena, const vt_ivp *ivp, vt_trust **out, vt_error *err);
 /* Takes one step. Call it until trust->settled. */
 vt_status vt_trust_advance(vt_trust *trust, vt_error *err);

@@ -1,6 +1,7 @@
 #include "api/write/report.h"
 
-#include "api/read/method.h"
+#include "api/read/problem.h"
+#include "solvers/series/power_series.h"
 
 static void write_atol(vt_json *json, const vt_model *model, const double *atol) {
     bool uniform = true;
@@ -73,6 +74,19 @@ void vt_report_stats(vt_json *json, const vt_stats *stats, double seconds, const
         vt_json_open_array(json, "methods_used");
         for (size_t i = 0; vt_run_method_used(run, i); i++) {
             vt_json_text(json, NULL, vt_run_method_used(run, i)->name);
+        }
+        vt_json_close(json);
+    }
+    vt_json_close(json);
+}
+
+void vt_report_coefficients(vt_json *json, const vt_ivp *ivp, const vt_run *run) {
+    if (!run || !vt_method_has_series(ivp->method) || !vt_is_one_stage(ivp)) return;
+    vt_json_open_object(json, "coefficients");
+    for (size_t i = 0; i < ivp->model->species_count; i++) {
+        vt_json_open_array(json, ivp->model->species[i]);
+        for (int k = 0; k <= ivp->options.degree; k++) {
+            vt_json_number(json, NULL, vt_series_coefficient(vt_run_method_state(run), i, k));
         }
         vt_json_close(json);
     }

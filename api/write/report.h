@@ -13,6 +13,8 @@ void vt_report_options(vt_json *json, const vt_ivp *ivp);
 double vt_tidy_seconds(double seconds);
 /* "stats". `run`, unless NULL, gives methods_used. */
 void vt_report_stats(vt_json *json, const vt_stats *stats, double seconds, const vt_run *run);
+/* "coefficients", if `run`, which may be NULL, is a series in one stage. */
+void vt_report_coefficients(vt_json *json, const vt_ivp *ivp, const vt_run *run);
 /* "error_estimate". */
 void vt_report_error_estimate(vt_json *json, double max_abs, double max_rel);
 /* "warnings". */
