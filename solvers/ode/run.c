@@ -2,6 +2,7 @@
 #include "solvers/ode/driver.h"
 
 #include <float.h>
+#include <string.h>
 
 vt_status vt_run_seek(vt_run *run, double t, const vt_slice *slice, vt_error *err) {
     while (!vt_run_reached(run, t) && !vt_run_finished(run)) {
@@ -34,8 +35,11 @@ void vt_sample_step(vt_run *run, double t, double *y, double *slope) {
         theta = theta < 0 ? 0 : theta;
         run->method->interpolate(run->method_state, step, theta < 1 ? theta : 1, y, slope);
     }
+    if (!(theta < 1)) {
+        memcpy(y, step->y1, run->size * sizeof *y);
+        return;
+    }
     for (size_t i = 0; i < run->size; i++) {
-        if (!(theta < 1)) y[i] = step->y1[i];
         /* On the brink of overflow a polynomial may fail between two finite ends. */
         if (!isfinite(y[i])) y[i] = (1 - theta) * step->y0[i] + theta * step->y1[i];
     }

@@ -103,7 +103,7 @@ static vt_status use_given_system(vt_run *run, vt_error *err) {
     const vt_ivp *ivp = &run->ivp;
     run->system = ivp->system;
     run->wants_restart = true;
-    set_tolerance(run);
+    if (run->adaptive) set_tolerance(run);
     if (ivp->forcing_count > 0) {
         vt_graph *graph = NULL;
         vt_hazards hazards;
@@ -146,13 +146,29 @@ static void sample_path(void *context, double t, double *y) {
 }
 
 static vt_status allocate_vectors(vt_run *run, vt_error *err) {
-    double **vectors[] = {&run->y,       &run->f,       &run->y_before, &run->f_before,
-                          &run->step.y1, &run->step.f1, &run->absolute, &run->relative,
-                          &run->peak,    &run->scratch};
-    for (size_t k = 0; k < VT_COUNT(vectors); k++)
-        *vectors[k] = VT_NEW(run->arena, double, run->size);
+    /* A mesh has many unknowns, so it gets only the vectors that its method needs. */
+    bool has_chart = !run->ivp.system;
+    bool has_rates = has_chart || run->method->uses_rates;
+    const struct {
+        double **vector;
+        bool is_needed;
+    } vectors[] = {
+        {&run->y, true},
+        {&run->y_before, true},
+        {&run->step.y1, true},
+        {&run->step.f1, true},
+        {&run->f, has_rates},
+        {&run->f_before, has_rates},
+        {&run->scratch, has_rates},
+        {&run->absolute, has_chart || run->adaptive},
+        {&run->relative, has_chart || run->adaptive},
+        {&run->peak, has_chart},
+    };
+    for (size_t k = 0; k < VT_COUNT(vectors); k++) {
+        if (vectors[k].is_needed) *vectors[k].vector = VT_NEW(run->arena, double, run->size);
+    }
     run->path = (vt_path){.size = run->size, .sample = sample_path, .context = run};
-    if (!run->ivp.system) VT_TRY(vt_path_prepare(run->arena, &run->path, err));
+    if (has_chart) VT_TRY(vt_path_prepare(run->arena, &run->path, err));
     return vt_arena_check(run->arena, err);
 }
 
@@ -175,7 +191,7 @@ vt_status vt_run_create(vt_arena *arena, const vt_ivp *ivp, vt_run **out, vt_err
     VT_TRY(allocate_vectors(run, err));
     for (size_t i = 0; i < run->size; i++) {
         run->y[i] = ivp->initial[i];
-        run->peak[i] = fabs(ivp->initial[i]);
+        if (run->peak) run->peak[i] = fabs(ivp->initial[i]);
     }
     VT_TRY(ivp->system ? use_given_system(run, err)
                        : vt_use_chart(run, ivp->initial, vt_needs_logarithms_at_start(run), err));

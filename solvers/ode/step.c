@@ -1,23 +1,29 @@
 /* One attempt at a step, and what follows from its being accepted or rejected. */
 #include "solvers/ode/driver.h"
 
+#include <float.h>
+#include <string.h>
+
 /* A value past this has overflowed, for all purposes: a step's sums need room above it. */
 static const double LARGEST_VALUE = 1e305;
 static const double LARGEST_LOGARITHM = 702.28;
 
+static bool all_within(const double *values, size_t count, double bound) {
+    double outside = 0;
+#pragma omp simd reduction(+ : outside)
+    for (size_t i = 0; i < count; i++) outside += fabs(values[i]) <= bound ? 0.0 : 1.0;
+    return outside == 0;
+}
+
 static bool rates_are_finite(const vt_run *run, const double *f) {
-    for (size_t i = 0; i < run->size; i++) {
-        if (!isfinite(f[i])) return false;
-    }
-    return true;
+    return all_within(f, run->size, DBL_MAX);
 }
 
 static bool state_is_finite(const vt_run *run, const double *y) {
-    for (size_t i = 0; i < run->size; i++) {
-        if (fabs(y[i]) <= LARGEST_LOGARITHM) continue;
-        if (!(fabs(y[i]) <= LARGEST_VALUE) || (y[i] > 0 && vt_is_logarithm(run, i))) return false;
+    for (size_t i = 0; run->chart && run->chart->logarithmic && i < run->size; i++) {
+        if (y[i] > LARGEST_LOGARITHM && vt_is_logarithm(run, i)) return false;
     }
-    return true;
+    return all_within(y, run->size, LARGEST_VALUE);
 }
 
 /* Begins afresh at the current point, where the rates may have jumped. */
@@ -93,7 +99,7 @@ static vt_status accept(vt_run *run, double target, vt_error *err) {
     run->step_end = run->resume_at = is_whole ? target : step->t + step->h;
     swap(&run->y, &run->y_before);
     swap(&run->f, &run->f_before);
-    for (size_t i = 0; i < run->size; i++) run->f[i] = step->f1[i];
+    if (run->method->uses_rates) memcpy(run->f, step->f1, run->size * sizeof(double));
     vt_path_reset(&run->path, step->t, run->step_end);
 
     const vt_finding *next = &run->timetable.next;
