@@ -48,7 +48,7 @@ enum MHD_Result vt_file_answer(vt_exchange *exchange) {
     bool unchanged = cached && strstr(cached, tag);
 
     vt_document body = {file->data, unchanged ? 0 : file->size};
-    struct MHD_Response *response = vt_reply_buffer(exchange, body, VT_GZIP_TEXT);
+    struct MHD_Response *response = vt_reply_buffer(exchange, body);
     vt_reply_header(response, "ETag", tag);
     vt_reply_header(response, "Cache-Control", "no-cache");
     vt_reply_header(response, "Content-Security-Policy", CONTENT_SECURITY_POLICY);

@@ -20,16 +20,14 @@ static void release(void *arena, void *block) {
     vt_release(arena, block);
 }
 
-vt_gzip *vt_gzip_create(vt_arena *arena, vt_gzip_content content) {
+vt_gzip *vt_gzip_create(vt_arena *arena) {
     vt_gzip *gzip = VT_NEW(arena, vt_gzip, 1);
     if (!gzip) return NULL;
     gzip->arena = arena;
     gzip->stream = (z_stream){.zalloc = allocate, .zfree = release, .opaque = arena};
-    /* Digits hardly repeat, so searching them for matches costs most of the time and gains little.
-     */
-    int strategy = content == VT_GZIP_NUMBERS ? Z_HUFFMAN_ONLY : Z_DEFAULT_STRATEGY;
+    /* Digits hardly repeat, so a higher level would cost much time and gain little. */
     int status = deflateInit2(&gzip->stream, Z_BEST_SPEED, Z_DEFLATED, MAX_WBITS + GZIP_WRAPPER,
-                              MEMORY_LEVEL, strategy);
+                              MEMORY_LEVEL, Z_DEFAULT_STRATEGY);
     return status == Z_OK ? gzip : NULL;
 }
 

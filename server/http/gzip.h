@@ -6,10 +6,8 @@
 
 typedef struct vt_gzip vt_gzip;
 
-typedef enum { VT_GZIP_TEXT, VT_GZIP_NUMBERS } vt_gzip_content;
-
 /* NULL if the arena refuses. */
-vt_gzip *vt_gzip_create(vt_arena *arena, vt_gzip_content content);
+vt_gzip *vt_gzip_create(vt_arena *arena);
 /* Only the `last` write adds the trailer, without which no decoder takes the stream for whole.
  * Returns false if the arena refuses. */
 bool vt_gzip_write(vt_gzip *gzip, const char *data, size_t length, bool last);

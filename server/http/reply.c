@@ -7,16 +7,15 @@
 /* Anything shorter fits one packet as it is. */
 enum { LEAST_COMPRESSED_BYTES = 1024 };
 
-void vt_reply_consider_gzip(vt_exchange *exchange, vt_gzip_content content) {
+void vt_reply_consider_gzip(vt_exchange *exchange) {
     if (vt_accepts_gzip(vt_exchange_header(exchange, MHD_HTTP_HEADER_ACCEPT_ENCODING))) {
-        exchange->gzip = vt_gzip_create(exchange->arena, content);
+        exchange->gzip = vt_gzip_create(exchange->arena);
     }
 }
 
-struct MHD_Response *vt_reply_buffer(vt_exchange *exchange, vt_document body,
-                                     vt_gzip_content content) {
+struct MHD_Response *vt_reply_buffer(vt_exchange *exchange, vt_document body) {
     if (!body.text) return NULL;
-    if (body.length >= LEAST_COMPRESSED_BYTES) vt_reply_consider_gzip(exchange, content);
+    if (body.length >= LEAST_COMPRESSED_BYTES) vt_reply_consider_gzip(exchange);
     if (exchange->gzip) {
         if (!vt_gzip_write(exchange->gzip, body.text, body.length, true)) return NULL;
         body.text = vt_gzip_output(exchange->gzip, &body.length);
@@ -78,8 +77,7 @@ enum MHD_Result vt_reply_send(vt_exchange *exchange, unsigned status, const char
 
 enum MHD_Result vt_reply_document(vt_exchange *exchange, unsigned status, const char *content_type,
                                   vt_document body) {
-    return vt_reply_send(exchange, status, content_type,
-                         vt_reply_buffer(exchange, body, VT_GZIP_TEXT));
+    return vt_reply_send(exchange, status, content_type, vt_reply_buffer(exchange, body));
 }
 
 enum MHD_Result vt_reply_problem(vt_exchange *exchange, unsigned status, const char *detail) {
@@ -88,7 +86,7 @@ enum MHD_Result vt_reply_problem(vt_exchange *exchange, unsigned status, const c
 }
 
 enum MHD_Result vt_reply_options(vt_exchange *exchange) {
-    struct MHD_Response *response = vt_reply_buffer(exchange, (vt_document){"", 0}, VT_GZIP_TEXT);
+    struct MHD_Response *response = vt_reply_buffer(exchange, (vt_document){"", 0});
     if (allowed_origin(exchange)) {
         vt_reply_header(response, "Access-Control-Allow-Methods",
                         vt_route_methods(exchange->route));

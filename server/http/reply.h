@@ -5,12 +5,11 @@
 #include "server/http/exchange.h"
 
 /* Sets exchange->gzip if the client wants it and there is memory for it. */
-void vt_reply_consider_gzip(vt_exchange *exchange, vt_gzip_content content);
+void vt_reply_consider_gzip(vt_exchange *exchange);
 
 /* A response that borrows `body` until the exchange ends, compressed where that pays. It is NULL
  * if there is no memory, which the next two functions accept. */
-struct MHD_Response *vt_reply_buffer(vt_exchange *exchange, vt_document body,
-                                     vt_gzip_content content);
+struct MHD_Response *vt_reply_buffer(vt_exchange *exchange, vt_document body);
 void vt_reply_header(struct MHD_Response *response, const char *name, const char *value);
 /* Takes over `response`. `content_type` may be NULL. */
 enum MHD_Result vt_reply_send(vt_exchange *exchange, unsigned status, const char *content_type,

@@ -100,7 +100,7 @@ static ssize_t read_stream(void *context, uint64_t position, char *buffer, size_
 }
 
 static struct MHD_Response *create_stream(vt_exchange *exchange) {
-    vt_reply_consider_gzip(exchange, VT_GZIP_NUMBERS);
+    vt_reply_consider_gzip(exchange);
     if (!compress_output(exchange)) return NULL;
     struct MHD_Response *response = MHD_create_response_from_callback(
         MHD_SIZE_UNKNOWN, UNCHUNKED_BLOCK_BYTES, read_stream, exchange, NULL);
@@ -119,7 +119,7 @@ static struct MHD_Response *create_whole(vt_exchange *exchange) {
     vt_document body;
     body.text = vt_job_output(exchange->job, &body.length);
     if (body.length == 0) body.text = "";
-    return vt_reply_buffer(exchange, body, VT_GZIP_NUMBERS);
+    return vt_reply_buffer(exchange, body);
 }
 
 typedef struct {
