@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from bench.load.excess import past_the_limits
+from bench.load.excess import TIMEOUT, past_the_limits, within_the_limits
 from scripts.serving import Server, volterra
 from scripts.traffic import RIGHT, Call, prepare, restart_under_load, traffic
 
@@ -127,6 +127,20 @@ def refusals(_: float) -> Finding:
     return not faults and times[slowest] < 1, "\n    ".join([summary, *faults])
 
 
+def deadlines(_: float) -> Finding:
+    overruns = {}
+    with volterra("--threads", "1") as server:
+        for name, path, body in within_the_limits(["radau", "taylor", "feom", "mvim"]):
+            before = server.metric("process_cpu_seconds_total")
+            server.fetch(path, body)
+            overruns[name] = server.metric("process_cpu_seconds_total") - before - TIMEOUT
+    worst = sorted(overruns, key=lambda name: -overruns[name])[:3]
+    return overruns[worst[0]] < 2, (
+        f"{len(overruns)} very large legal requests overran their timeout by at most "
+        + ", ".join(f"{overruns[name]:.1f} s ({name})" for name in worst)
+    )
+
+
 def rows(_: float) -> Finding:
     count = 5_000_000
     request = json.dumps({"model": "lotka_volterra", "output": {"points": count}})
@@ -142,7 +156,10 @@ def rows(_: float) -> Finding:
     )
 
 
-CHECKS = {check.__name__: check for check in (rows, fairness, leaving, refusals, restart, mixed)}
+CHECKS = {
+    check.__name__: check
+    for check in (rows, fairness, leaving, refusals, deadlines, restart, mixed)
+}
 
 
 def main(seconds: float, chosen: list[str]) -> bool:

@@ -1,9 +1,10 @@
-"""Requests that pass each default limit, on each route that it applies to."""
+"""Requests past each default limit, on each route that it applies to, and heavy legal ones."""
 
 import json
 from collections.abc import Iterator
 
 MODEL: dict[str, object] = {"model": "lotka_volterra"}
+TIMEOUT = 1
 # With these a problem is a whole request for its route.
 ROUTES: dict[str, dict[str, object]] = {
     "/simulate": {},
@@ -11,6 +12,10 @@ ROUTES: dict[str, dict[str, object]] = {
     "/fem1d": {"diffusion": 1},
     "/sweep": {"vary": {"x": [1, 2]}},
 }
+
+
+def compact(request: object) -> bytes:
+    return json.dumps(request, separators=(",", ":")).encode()
 
 
 def text_model(rate: str, species: int = 1) -> dict[str, object]:
@@ -53,4 +58,28 @@ def past_the_limits() -> Iterator[tuple[str, str, bytes, str]]:
     for path in ROUTES:
         yield f"nesting in {path}", path, b"[" * 4_000_000, "--max-json-nesting"
     for name, path, request, flag in requests():
-        yield f"{name} in {path}", path, json.dumps(request, separators=(",", ":")).encode(), flag
+        yield f"{name} in {path}", path, compact(request), flag
+
+
+def heavy_problems() -> Iterator[tuple[str, dict[str, object]]]:
+    for count in (20_000, 300_000):
+        yield f"{count} terms", text_model("+".join(f"sin({k}*x)" for k in range(count)))
+        yield f"{count} factors", text_model("*".join(f"(1-{k}e-12*x)" for k in range(count)))
+        yield f"{count} switches", text_model("+".join(f"(t>{k}e-6)" for k in range(count)))
+    names = [f"x{i}" for i in range(1, 1000)]
+    yield "coupled species", text_model(f"-sin(x*{'*'.join(names)})", 1000)
+    community = {
+        "species": ["x", *names],
+        "growth": [1] * 1000,
+        "interactions": [[-1e4 if i == j else -1 for j in range(1000)] for i in range(1000)],
+    }
+    yield "community", {"model": community, "initial": [1] * 1000, "t_span": [0, 1000]}
+
+
+def within_the_limits(methods: list[str]) -> Iterator[tuple[str, str, bytes]]:
+    """A name, the route and the body of requests whose smallest piece of work is large."""
+    for name, problem in heavy_problems():
+        variants = [(path, path, fields) for path, fields in ROUTES.items()]
+        variants += [(method, "/simulate", {"method": method}) for method in methods]
+        for variant, path, fields in variants:
+            yield f"{name} by {variant}", path, compact(problem | fields | {"timeout": TIMEOUT})
