@@ -20,9 +20,9 @@ TIDY_FLAGS := -std=c17 -D_GNU_SOURCE -I. -fopenmp-simd
 $(BUILD)/tidy/%.ok: % .clang-tidy $(wildcard */.clang-tidy) | $(AFTER_DEPS)
 	@echo 'clang-tidy $<'; mkdir -p $(@D)
 	@clang-tidy --quiet $< -- $(TIDY_FLAGS) -fno-caret-diagnostics
-	@$(CC) $(TIDY_FLAGS) -MM -MP -MT $@ $< >$@
+	@$(CC) $(TIDY_FLAGS) -MM -MP -MT $@ $< >$(@:.ok=.d) && touch $@
 
--include $(call files,$(BUILD)/tidy,.ok)
+-include $(call files,$(BUILD)/tidy,.d)
 
 PYTHON_FILES = $(call files,$(ONLY),.py)
 lint-python: | $(AFTER_DEPS)
