@@ -1,7 +1,7 @@
 // What no other section shows: fields without a control of their own, and the request as a whole.
 import { element } from "../lib/dom.js";
 import { isObject, pointerOf } from "../lib/paths.js";
-import { field, remover, row, section } from "./fields.js";
+import { field, hint, remover, row, section } from "./fields.js";
 import { normalize } from "./problem.js";
 
 /** @import { Path } from "../types.js" */
@@ -50,7 +50,7 @@ export function jsonSection(editor) {
     area.setCustomValidity("");
   };
   area.addEventListener("input", () => area.setCustomValidity(""));
-  area.addEventListener("change", () => {
+  const apply = () => {
     try {
       const typed = JSON.parse(area.value);
       if (!isObject(typed)) throw new SyntaxError("A request is a JSON object.");
@@ -64,7 +64,16 @@ export function jsonSection(editor) {
       area.setCustomValidity(error.message);
       area.reportValidity();
     }
-  });
+  };
+  // The form is rebuilt, which must wait until the focus has moved on.
+  area.addEventListener("change", () => setTimeout(apply));
   refresh();
-  return { section: section("Request as JSON", [row(area)], false), refresh };
+  return {
+    section: section(
+      "Request as JSON",
+      [row(area), hint("An edit takes effect when you leave the box.")],
+      false,
+    ),
+    refresh,
+  };
 }

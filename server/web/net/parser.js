@@ -11,11 +11,12 @@ const AFTER_SCALAR = ",]} \n\r\t";
  * @param {string | undefined} key undefined for an item of a list
  * @param {string | undefined} parentKey
  * @param {string} first its first character
+ * @param {number} depth 1 for a field of the answer itself
  */
-function collectorFor(key, parentKey, first) {
+function collectorFor(key, parentKey, first, depth) {
   if (first === "{") return key === "reference" || parentKey === "results" ? {} : undefined;
   if (first !== "[" || key === undefined) return undefined;
-  if (TABLES.has(key)) return new Rows();
+  if (TABLES.has(key)) return new Rows(depth === 1);
   if (key === "frames") return new Frames();
   return key === "results" || key === "events" ? [] : undefined;
 }
@@ -54,7 +55,7 @@ export class AnswerParser {
       this.complete = this.#open.length === 0;
     } else {
       const key = parent.nextKey;
-      const target = collectorFor(key, parent.key, character);
+      const target = collectorFor(key, parent.key, character, this.#open.length);
       if (!target) return false;
       this.#deliver(target);
       this.#open.push({ target, isList: character === "[", key });

@@ -1,12 +1,15 @@
 /** @import { Row } from "../types.js" */
 
-/** A few for each pixel of a wide chart. */
-const MOST_ROWS = 6000;
+/** Enough for a few to each pixel of a wide chart. */
+const SOME_ROWS = 4000;
+/** What Chart.js draws without a noticeable pause. */
+const MOST_VALUES = 100000;
+const MOST_ROWS = 25000;
 /** Each column can claim two rows of a bucket, so only so many have their peaks kept. */
 const WATCHED_COLUMNS = 16;
 
 /**
- * A table in bounded memory. Past MOST_ROWS it keeps, of each bucket of consecutive rows, the first
+ * A table in bounded memory. Once full it keeps, of each bucket of consecutive rows, the first
  * and those with a column's least or greatest value, so that no spike vanishes from a chart.
  */
 export class Rows {
@@ -19,13 +22,24 @@ export class Rows {
   /** @type {number[]} Where each kept row stood among all. */
   #places = [];
 
+  #room = SOME_ROWS;
+  #alone;
+
+  /** @param {boolean} [alone] whether it is the only table of its answer, and so may be longer */
+  constructor(alone = false) {
+    this.#alone = alone;
+  }
+
   get thinned() {
     return this.kept.length < this.count;
   }
 
   /** @param {Row} row */
   push(row) {
-    if (this.kept.length === MOST_ROWS) this.#thin(Math.min(row.length, WATCHED_COLUMNS));
+    if (this.count === 0 && this.#alone) {
+      this.#room = Math.max(SOME_ROWS, Math.min(MOST_ROWS, Math.floor(MOST_VALUES / row.length)));
+    }
+    if (this.kept.length === this.#room) this.#thin(Math.min(row.length, WATCHED_COLUMNS));
     this.kept.push(row);
     this.#places.push(this.count++);
 
@@ -39,13 +53,13 @@ export class Rows {
 
   /** @param {number} columns */
   #thin(columns) {
-    const buckets = MOST_ROWS / 2 / (2 * columns);
+    const buckets = this.#room / 2 / (2 * columns);
     // A power of two, so that each bucket is a union of earlier ones.
     const size = 2 ** Math.ceil(Math.log2(this.count / buckets));
-    const keep = new Uint8Array(MOST_ROWS);
-    for (let start = 0, end = 0; start < MOST_ROWS; start = end) {
+    const keep = new Uint8Array(this.#room);
+    for (let start = 0, end = 0; start < this.#room; start = end) {
       const limit = (Math.floor(this.#places[start] / size) + 1) * size;
-      while (end < MOST_ROWS && this.#places[end] < limit) end++;
+      while (end < this.#room && this.#places[end] < limit) end++;
       keep[start] = 1;
       for (let column = 0; column < columns; column++) {
         for (const index of this.#extremes(start, end, column)) keep[index] = 1;

@@ -3,18 +3,11 @@ import { byId } from "../lib/dom.js";
 import { fetchCsv, problemOf } from "../net/client.js";
 import { currentToken } from "../net/token.js";
 import { curlCommand } from "../share/curl.js";
-import { writeLink } from "../share/link.js";
 import { copy, download } from "../share/save.js";
+import { addressOf } from "./address.js";
 import { showProblem } from "./status.js";
 
 /** @import { Sheet } from "../types.js" */
-
-/**
- * The address that restores a tab.
- * @param {Sheet} sheet
- */
-export const addressOf = ({ view, request, display }) =>
-  location.origin + location.pathname + writeLink({ route: view.route, request, display });
 
 /**
  * The CSV is the server's, and so has the rows that a chart leaves out. A second press cancels.

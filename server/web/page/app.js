@@ -6,7 +6,7 @@ import { compare } from "../views/compare/view.js";
 import { simulate } from "../views/simulate/view.js";
 import { space } from "../views/space/view.js";
 import { sweep } from "../views/sweep/view.js";
-import { addressOf } from "./actions.js";
+import { amendAddress, dropPendingAddress, pushAddress } from "./address.js";
 import { showProblem } from "./status.js";
 import { markTab } from "./tabs.js";
 import { Workbench } from "./workbench.js";
@@ -14,8 +14,6 @@ import { Workbench } from "./workbench.js";
 /** @import { Catalogue, Sheet, View } from "../types.js" */
 
 const VIEWS = [simulate, compare, space, sweep];
-/** Browsers limit how often the address may change. */
-const ADDRESS_MILLISECONDS = 400;
 
 /** Which tab is open, what each one holds, and the address that stands for it. */
 export class App {
@@ -23,14 +21,13 @@ export class App {
   #sheets = new Map();
   #examples = byId("example", HTMLSelectElement);
   #linkNotice = byId("link-notice", HTMLElement);
-  #addressTimer = 0;
 
   /** @param {Catalogue} catalogue */
   constructor(catalogue) {
     this.catalogue = catalogue;
-    this.workbench = new Workbench(catalogue, this.#sheetOf(simulate), (edited) => {
-      if (edited) this.#examples.value = this.workbench.sheet.example = "";
-      this.#recordAddress();
+    this.workbench = new Workbench(catalogue, this.#sheetOf(simulate), (change) => {
+      if (change !== "display") this.#examples.value = this.workbench.sheet.example = "";
+      this.#record(change === "reshaped" ? pushAddress : amendAddress);
     });
     this.#examples.addEventListener("change", () => this.#openExample(this.#examples.value));
   }
@@ -38,14 +35,18 @@ export class App {
   /** @param {string} route */
   openTab(route) {
     this.#open(this.#sheetOf(VIEWS.find((view) => view.route === route) ?? simulate));
-    this.#recordAddress();
+    this.#record(pushAddress);
   }
 
   openAddress() {
-    clearTimeout(this.#addressTimer);
+    dropPendingAddress();
+    this.#linkNotice.textContent = "";
     try {
-      const link = readLink(location.hash);
-      if (!link) return this.#open(this.workbench.sheet);
+      const link = readLink(location.hash) ?? {
+        route: simulate.route,
+        request: simulate.opening(),
+        display: {},
+      };
       const view = VIEWS.find(({ route }) => route === link.route);
       if (!view) throw new Error("It is for a view that this release does not have.");
       this.#open(
@@ -66,7 +67,7 @@ export class App {
       const request = await fetchExample(example);
       if (this.#examples.value !== example) return;
       this.#open(this.#newSheet({ view, request, display: {}, example }));
-      this.#recordAddress();
+      this.#record(pushAddress);
     } catch (error) {
       showProblem(problemOf(error));
     }
@@ -102,10 +103,9 @@ export class App {
     this.workbench.open(sheet, view === simulate ? undefined : this.#sheetOf(simulate).request);
   }
 
-  #recordAddress() {
+  /** @param {(sheet: Sheet) => void} writeAddress */
+  #record(writeAddress) {
     this.#linkNotice.textContent = "";
-    clearTimeout(this.#addressTimer);
-    const record = () => history.replaceState(null, "", addressOf(this.workbench.sheet));
-    this.#addressTimer = setTimeout(record, ADDRESS_MILLISECONDS);
+    writeAddress(this.workbench.sheet);
   }
 }

@@ -6,6 +6,7 @@ import { Runner } from "./runner.js";
 import { showActivity, showStatus } from "./status.js";
 
 /** @import { Catalogue, Request, Sheet } from "../types.js" */
+/** @import { Change } from "../form/editor.js" */
 /** @import { Run } from "./runner.js" */
 
 /** A pause in typing this long sends the request. */
@@ -18,7 +19,7 @@ export class Workbench {
   #runner = new Runner((run) => this.#report(run));
   #board = new Board(byId("board", HTMLElement), () => {
     this.redraw();
-    this.onChange(false);
+    this.onChange("display");
   });
   /** @type {Run | undefined} The last that had an answer. */
   #drawn;
@@ -26,7 +27,7 @@ export class Workbench {
   /**
    * @param {Catalogue} catalogue
    * @param {Sheet} sheet
-   * @param {(edited: boolean) => void} onChange of the request, or else of the display
+   * @param {(change: Change | "display") => void} onChange
    */
   constructor(catalogue, sheet, onChange) {
     this.catalogue = catalogue;
@@ -45,10 +46,10 @@ export class Workbench {
     this.#board.clear();
     showStatus({ request: sheet.request, state: "running" }, NaN);
     showActivity("");
-    /** @param {import("../form/editor.js").Change} change */
+    /** @param {Change} change */
     const changed = (change) => {
       this.run(change === "typed" ? TYPING_MILLISECONDS : 0);
-      this.onChange(true);
+      this.onChange(change);
     };
     buildForm(this.#form, sheet, this.catalogue, changed, simulated);
     this.run();

@@ -1,0 +1,16 @@
+// Takes the README's picture, and saves it under the name given.
+import { launchBrowser, settled } from "./support/browser.js";
+import { startVolterra } from "./support/server.js";
+
+const server = await startVolterra();
+const browser = await launchBrowser();
+try {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 790 } });
+  await page.goto(server.url);
+  await settled(page);
+  await page.selectOption("#example", "hare-and-lynx");
+  await page.waitForSelector('[data-card="events"]');
+  await page.screenshot({ path: process.argv[2] });
+} finally {
+  await Promise.all([browser.close(), server.stop()]);
+}
