@@ -13,6 +13,7 @@ include make/build.mk
 include make/test.mk
 include make/check.mk
 include make/lint.mk
+include make/web.mk
 include make/bench.mk
 
 .PHONY: all run install uninstall clean help
