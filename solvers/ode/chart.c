@@ -21,11 +21,29 @@ static vt_node_id species_node(const coordinates *change, vt_graph *graph, size_
     return change->chart->sign[species] > 0 ? size : vt_graph_unary(graph, VT_OP_NEG, size);
 }
 
+/* log x is the unknown itself, also within log(K/x) and log(x/K), where x may have underflowed. */
+static vt_node_id simplify_logarithm(vt_graph *graph, vt_node_id argument) {
+    vt_node node = graph->nodes[argument];
+    if (node.op == VT_OP_POSITIVE_EXP) return node.operand[0];
+    if (node.op != VT_OP_DIV) return VT_NO_NODE;
+    vt_node_id parts[2];
+    for (int k = 0; k < 2; k++) {
+        vt_node part = graph->nodes[node.operand[k]];
+        if (part.op == VT_OP_POSITIVE_EXP) {
+            parts[k] = part.operand[0];
+        } else if (part.op == VT_OP_CONSTANT && part.value > 0) {
+            parts[k] = vt_graph_constant(graph, log(part.value));
+        } else {
+            return VT_NO_NODE;
+        }
+    }
+    return vt_graph_binary(graph, VT_OP_SUB, parts[0], parts[1]);
+}
+
 static vt_node_id change_coordinates(void *context, vt_graph *graph, vt_node_id id,
                                      const vt_node *node, const vt_node_id operand[3]) {
     (void)id;
     const coordinates *change = context;
-    const vt_node *first = &graph->nodes[operand[0]];
     switch (node->op) {
     case VT_OP_STATE: return species_node(change, graph, node->index);
     case VT_OP_INPUT: return vt_graph_constant(graph, change->inputs[node->index]);
@@ -35,7 +53,7 @@ static vt_node_id change_coordinates(void *context, vt_graph *graph, vt_node_id 
         vt_node_id origin = vt_graph_constant(graph, change->time_origin);
         return vt_graph_binary(graph, VT_OP_ADD, origin, elapsed);
     }
-    case VT_OP_LOG: return first->op == VT_OP_POSITIVE_EXP ? first->operand[0] : VT_NO_NODE;
+    case VT_OP_LOG: return simplify_logarithm(graph, operand[0]);
     default:
         if (change->time_origin == 0 || !(node->uses & VT_USES_TIME)) return VT_NO_NODE;
         size_t first_new = graph->count;

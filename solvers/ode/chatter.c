@@ -55,8 +55,8 @@ vt_status vt_check_chatter(vt_run *run, vt_error *err) {
     char quote[VT_QUOTE_SIZE];
     vt_quote_node(run->chart->graph, run->thresholds.guards[run->chatter.guard].origin, quote);
     return vt_fail(err, VT_ERR_SOLVE,
-                   "At t = %.10g the state chatters on the threshold of %s: each side drives it "
+                   "At t = %s the state chatters on the threshold of %s: each side drives it "
                    "back to the other. Replace the switch by a steep ramp, such as tanh(k*(...)), "
                    "or stop there with an event.",
-                   vt_run_time(run), quote);
+                   vt_show_time(run, run->t).text, quote);
 }

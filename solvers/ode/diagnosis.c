@@ -75,14 +75,14 @@ vt_status vt_fail_undefined_rates(vt_run *run, vt_error *err) {
     find_undefined(run, run->t, run->y, name, cause);
     if (run->t == run->start) {
         return vt_fail_at(err, VT_ERR_SOLVE, "/initial",
-                          "The rate of %s is undefined at the start, t = %.10g: %s. Check the "
+                          "The rate of %s is undefined at the start, t = %s: %s. Check the "
                           "initial values and the parameters.",
-                          name, vt_run_time(run), cause);
+                          name, vt_show_time(run, run->t).text, cause);
     }
     return vt_fail(err, VT_ERR_SOLVE,
-                   "The rate of %s is undefined from t = %.10g: %s. End the span earlier, or "
+                   "The rate of %s is undefined from t = %s: %s. End the span earlier, or "
                    "guard the term with if() or max().",
-                   name, vt_run_time(run), cause);
+                   name, vt_show_time(run, run->t).text, cause);
 }
 
 vt_status vt_fail_fixed_step(vt_run *run, vt_error *err) {
@@ -94,19 +94,19 @@ vt_status vt_fail_fixed_step(vt_run *run, vt_error *err) {
     double h = fabs(run->step.h);
     find_undefined_ahead(run, h / 16, h, name, cause);
     return vt_fail(err, VT_ERR_SOLVE,
-                   "The step of %s from t = %.10g gives no finite value for %s: %s. Either the "
+                   "The step of %s from t = %s gives no finite value for %s: %s. Either the "
                    "solution ends there, or the problem is too stiff for steps of %.3g. Use "
                    "shorter steps, or the method auto, which tells the two apart.",
-                   run->method->name, vt_run_time(run), name, cause, h);
+                   run->method->name, vt_show_time(run, run->t).text, name, cause, h);
 }
 
 static vt_status fail_blow_up(const vt_run *run, size_t victim, vt_error *err) {
     char name[VT_NAME_SIZE];
     vt_name_unknown(run, victim, name);
     return vt_fail(err, VT_ERR_SOLVE,
-                   "The solution blows up at t = %.10g: %s has reached %.3g in size and grows "
+                   "The solution blows up at t = %s: %s has reached %.3g in size and grows "
                    "without bound. End the span earlier, or add a term that limits its growth.",
-                   vt_run_time(run), name, magnitude(run, victim));
+                   vt_show_time(run, run->t).text, name, magnitude(run, victim));
 }
 
 /* x' = -sqrt(x) reaches zero in finite time and stays there, but no step can land on that point.
@@ -122,14 +122,33 @@ static vt_status come_to_rest(vt_run *run, size_t species, bool *rests, vt_error
                     run->ivp.inputs ? run->ivp.inputs : model->inputs, values);
     *rests = values[model->rates[species]] == 0;
     vt_release(run->arena, values);
-    for (size_t i = 0; i < run->size; i++)
-        *rests &= i == species || state[i] != 0 || run->y[i] == 0;
     if (!*rests) return VT_OK;
     vt_warn(run->ivp.warnings, "reached-zero",
-            "At t = %.10g, %.60s reaches zero in finite time. The run goes on from exactly 0.",
-            vt_run_time(run), model->species[species]);
-    run->h = 0;
-    return vt_use_chart(run, state, run->chart->logarithmic, err);
+            "At t = %s, %.60s reaches zero in finite time. The run goes on from exactly 0.",
+            vt_show_time(run, run->t).text, model->species[species]);
+    return vt_rebuild_chart(run, species, err);
+}
+
+static vt_status fail_if_undefined_ahead(vt_run *run, double sudden, vt_error *err) {
+    char name[VT_NAME_SIZE];
+    char cause[CAUSE_SIZE];
+    double nearest = fmax(fabs(run->step.h), 1e-300);
+    if (!find_undefined_ahead(run, nearest, fmax(nearest, 100 * sudden), name, cause)) return VT_OK;
+    return vt_fail(err, VT_ERR_SOLVE,
+                   "The rate of %s is undefined just past t = %s: %s. End the span earlier, or "
+                   "guard the term with if() or max().",
+                   name, vt_show_time(run, run->t).text, cause);
+}
+
+static vt_status fail_infinite_rate(const vt_run *run, size_t victim, vt_error *err) {
+    char name[VT_NAME_SIZE];
+    vt_name_unknown(run, victim, name);
+    bool may_be_stiff = run->method->stability_limit > 0 && run->ivp.method == run->method;
+    return vt_fail(err, VT_ERR_SOLVE,
+                   "At t = %s the rate of %s becomes infinite, or changes faster than time can be "
+                   "resolved. Look for a denominator that reaches zero%s.",
+                   vt_show_time(run, run->t).text, name,
+                   may_be_stiff ? "; if the problem is stiff, use the method auto" : "");
 }
 
 vt_status vt_resolve_collapse(vt_run *run, vt_error *err) {
@@ -146,26 +165,20 @@ vt_status vt_resolve_collapse(vt_run *run, vt_error *err) {
         VT_TRY(come_to_rest(run, shrinking, &rests, err));
         if (rests) return VT_OK;
     }
-    bool is_large = magnitude(run, growing) > 10 * fabs(run->ivp.initial[growing]);
-    if (doubling <= sudden && is_large) return fail_blow_up(run, growing, err);
-
-    char name[VT_NAME_SIZE];
-    char cause[CAUSE_SIZE];
-    double nearest = fmax(fabs(run->step.h), 1e-300);
-    if (find_undefined_ahead(run, nearest, fmax(nearest, 100 * sudden), name, cause)) {
-        return vt_fail(err, VT_ERR_SOLVE,
-                       "The rate of %s is undefined just past t = %.10g: %s. End the span earlier, "
-                       "or guard the term with if() or max().",
-                       name, vt_run_time(run), cause);
+    /* A transient may be too brief only for the rounding of a late time, so look again from close
+     * by. That also shows whether a soaring species goes on growing. */
+    bool soars = doubling <= sudden;
+    bool is_second_look = run->has_moved_origin && fabs(run->t) <= sudden;
+    if (!soars && isnan(run->step.error)) VT_TRY(fail_if_undefined_ahead(run, sudden, err));
+    if (run->chart && !is_second_look) {
+        run->has_moved_origin = true;
+        run->size_at_collapse = magnitude(run, growing);
+        return vt_move_origin(run, err);
     }
-    vt_name_unknown(run, vanishing < doubling ? shrinking : growing, name);
-    return vt_fail(err, VT_ERR_SOLVE,
-                   "At t = %.10g the rate of %s becomes infinite, or changes faster than time can "
-                   "be resolved. Look for a denominator that reaches zero%s.",
-                   vt_run_time(run), name,
-                   run->method->stability_limit > 0 && run->ivp.method == run->method
-                       ? "; if the problem is stiff, use the method auto"
-                       : "");
+    double earlier = run->chart ? run->size_at_collapse : fabs(run->ivp.initial[growing]);
+    if (soars && magnitude(run, growing) > 1.1 * earlier) return fail_blow_up(run, growing, err);
+    VT_TRY(fail_if_undefined_ahead(run, sudden, err));
+    return fail_infinite_rate(run, vanishing < doubling ? shrinking : growing, err);
 }
 
 /* The errors of a run shift it in time by about rtol times its length. If that is enough for a

@@ -6,6 +6,7 @@
 #ifndef VT_ODE_DRIVER_H
 #define VT_ODE_DRIVER_H
 
+#include "solvers/core/names.h"
 #include "solvers/ode/chart.h"
 #include "solvers/watch/watch.h"
 
@@ -30,7 +31,7 @@ typedef struct {
     size_t suspicion;      /* steps that speak for the other kind of method */
     size_t patience;       /* how many it takes to try the implicit one */
     double threshold;      /* of h lambda, above which an explicit step is suspect */
-    size_t since_step;     /* when the implicit method took over */
+    bool has_paid;         /* whether the implicit method has done better since it took over */
     double explicit_reach; /* h lambda of the explicit method at that time */
 } vt_stiffness_monitor;
 
@@ -79,6 +80,9 @@ struct vt_run {
     size_t undefined_trials;   /* attempts that left the domain, since `undefined_since` */
     double undefined_since;
 
+    bool has_moved_origin;   /* because the steps collapsed */
+    double size_at_collapse; /* of the unknown that was growing fastest then */
+
     /* Changes that wait for the next step. */
     bool wants_logarithms;
     const vt_method *wanted_method;
@@ -86,6 +90,8 @@ struct vt_run {
 
     vt_timetable timetable;
     vt_watch thresholds; /* the guards of the state */
+    vt_evaluator bumps;  /* the centre and the argument of each */
+    double *bump_values; /* at both ends of a step; NULL if there are none */
     vt_chatter chatter;
     bool coasts; /* the next step ignores the thresholds */
     vt_event_log events;
@@ -105,12 +111,21 @@ static inline bool vt_is_logarithm(const vt_run *run, size_t i) {
     return run->chart && vt_chart_takes_logarithm(run->chart, i);
 }
 
+typedef struct {
+    char text[32];
+} vt_time_text;
+
 /* run.c */
+vt_time_text vt_show_time(const vt_run *run, double t);
 void vt_sample_step(vt_run *run, double t, double *y, double *slope);
 void vt_name_unknown(const vt_run *run, size_t index, char name[VT_NAME_SIZE]);
 
 /* setup.c: `state` holds species, not logarithms. */
 vt_status vt_use_chart(vt_run *run, const double *state, bool logarithmic, vt_error *err);
+/* Goes on from the current point, with species `zeroed` set to 0 unless that is VT_NOT_FOUND. */
+vt_status vt_rebuild_chart(vt_run *run, size_t zeroed, vt_error *err);
+/* Measures time from the current point, where it can then be resolved much more finely. */
+vt_status vt_move_origin(vt_run *run, vt_error *err);
 vt_status vt_use_method(vt_run *run, const vt_method *method, vt_error *err);
 
 /* control.c: the size of the steps. */
@@ -127,8 +142,13 @@ void vt_review_populations(vt_run *run);
 /* switches.c: ending steps where a guard moves. */
 vt_status vt_change_sides(vt_run *run, vt_error *err);
 vt_status vt_look_ahead(vt_run *run, double *target, vt_error *err);
+void vt_stop_short_of_switch(vt_run *run, double failed_target);
 vt_status vt_check_poles_passed(vt_run *run, double target, vt_error *err);
 vt_status vt_end_step_at_threshold(vt_run *run, vt_error *err);
+
+/* bumps.c: smooth but narrow features of the rates as functions of the state. */
+vt_status vt_prepare_bumps(vt_run *run, vt_error *err);
+bool vt_step_resolves_bumps(vt_run *run);
 
 /* chatter.c: a state that keeps returning to a threshold. `scratch` must hold the rates from before
  * the change of side. */

@@ -54,10 +54,10 @@ static bool is_noise(vt_run *run, size_t k, double t) {
         return false;
     }
     vt_warn(run->ivp.warnings, "event-within-tolerance",
-            "Near t = %.10g the event \"%.60s\" stays so close to zero that a crossing cannot be "
+            "Near t = %s the event \"%.60s\" stays so close to zero that a crossing cannot be "
             "told from the error of the solution, and none is reported. Tighten the tolerances, "
             "or move the level.",
-            vt_user_time(run, t), run->ivp.events[k].name);
+            vt_show_time(run, t).text, run->ivp.events[k].name);
     return true;
 }
 

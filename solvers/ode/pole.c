@@ -35,7 +35,7 @@ vt_status vt_examine_pole(vt_run *run, const vt_guard *pole, double t, const dou
     vt_name_unknown(run, victim, name);
     vt_quote_node(run->timetable.graph, pole->origin, quote);
     return vt_fail(err, VT_ERR_SOLVE,
-                   "The rate of %s becomes infinite at t = %.10g, where %s has a pole. No solution "
+                   "The rate of %s becomes infinite at t = %s, where %s has a pole. No solution "
                    "goes past it: end the span earlier, or mend the equation.",
-                   name, vt_user_time(run, t), quote);
+                   name, vt_show_time(run, t).text, quote);
 }

@@ -63,9 +63,9 @@ static void review_logarithm(vt_run *run, size_t i) {
         return;
     }
     vt_warn(run->ivp.warnings, "underflow",
-            "By t = %.10g, %.60s is below 1e-308, where numbers lose their digits and then show as "
+            "By t = %s, %.60s is below 1e-308, where numbers lose their digits and then show as "
             "0. It is still followed by its logarithm, and can recover.",
-            vt_run_time(run), run->ivp.model->species[i]);
+            vt_show_time(run, run->t).text, run->ivp.model->species[i]);
 }
 
 static void review_plain(vt_run *run, size_t i) {
@@ -73,17 +73,17 @@ static void review_plain(vt_run *run, size_t i) {
     double size = run->chart->sign[i] * run->y[i];
     if (size < 0) {
         vt_warn(run->ivp.warnings, "negative-population",
-                "By t = %.10g, %.60s has changed sign, which it never does in the true solution. "
+                "By t = %s, %.60s has changed sign, which it never does in the true solution. "
                 "Use shorter steps, or the method auto.",
-                vt_run_time(run), name);
+                vt_show_time(run, run->t).text, name);
     }
     if (!run->adaptive) return;
     if (size < DEEP_DECLINE * run->peak[i] || size < NEAR_UNDERFLOW) run->wants_logarithms = true;
     if (has_atol(run, i) && size < run->absolute[i]) {
         vt_warn(run->ivp.warnings, "below-tolerance",
-                "By t = %.10g, %.60s is smaller than its atol (%g), so its values, and any later "
+                "By t = %s, %.60s is smaller than its atol (%g), so its values, and any later "
                 "recovery, may be far off. Leave atol out to follow it to relative accuracy.",
-                vt_run_time(run), name, run->absolute[i]);
+                vt_show_time(run, run->t).text, name, run->absolute[i]);
     }
 }
 

@@ -2,6 +2,7 @@
 #include "solvers/ode/driver.h"
 
 #include <float.h>
+#include <stdio.h>
 #include <string.h>
 
 vt_status vt_run_seek(vt_run *run, double t, const vt_slice *slice, vt_error *err) {
@@ -74,6 +75,17 @@ const vt_method *vt_run_method_used(const vt_run *run, size_t index) {
 
 void *vt_run_method_state(const vt_run *run) {
     return run->method_state;
+}
+
+/* To about ten digits of the span, however far that is from zero. */
+vt_time_text vt_show_time(const vt_run *run, double t) {
+    double span = fabs(run->end - run->start);
+    double shown = vt_user_time(run, t);
+    if (fabs(shown) < 1e-25 * span) shown = 0;
+    int digits = fabs(shown) > 1e3 * span ? 16 : 10;
+    vt_time_text time;
+    (void)snprintf(time.text, sizeof time.text, "%.*g", digits, shown);
+    return time;
 }
 
 void vt_name_unknown(const vt_run *run, size_t index, char name[VT_NAME_SIZE]) {

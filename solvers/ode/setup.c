@@ -68,6 +68,8 @@ static vt_status create_watches(vt_run *run, vt_error *err) {
     const vt_guards *thresholds = run->adaptive ? &chart->hazards.of_state : &none;
     VT_TRY(vt_watch_create(arena, chart->graph, thresholds, run->size, &run->thresholds, err));
 
+    VT_TRY(vt_prepare_bumps(run, err));
+
     vt_watch *events = &run->events.watch;
     const double *earlier_sides = events->sides;
     VT_TRY(vt_watch_create(arena, chart->graph, &chart->events, run->size, events, err));
@@ -97,6 +99,33 @@ vt_status vt_use_chart(vt_run *run, const double *state, bool logarithmic, vt_er
     VT_TRY(create_watches(run, err));
     vt_arena_destroy(earlier);
     return vt_use_method(run, run->method, err);
+}
+
+vt_status vt_rebuild_chart(vt_run *run, size_t zeroed, vt_error *err) {
+    /* A species that has underflowed must come through with its logarithm. */
+    double *state = run->scratch;
+    double *kept = run->y_before;
+    memcpy(kept, run->y, run->size * sizeof *kept);
+    for (size_t i = 0; i < run->size; i++) {
+        state[i] = vt_is_logarithm(run, i) ? run->chart->sign[i] : run->y[i];
+    }
+    if (zeroed != VT_NOT_FOUND) state[zeroed] = kept[zeroed] = 0;
+    run->h = 0;
+    VT_TRY(vt_use_chart(run, state, run->chart->logarithmic, err));
+    memcpy(run->y, kept, run->size * sizeof *kept);
+    return VT_OK;
+}
+
+vt_status vt_move_origin(vt_run *run, vt_error *err) {
+    double origin = run->origin + run->t;
+    double shift = origin - run->origin;
+    run->origin = origin;
+    run->start = run->ivp.t0 - origin;
+    run->end = run->ivp.t1 - origin;
+    run->t = run->step_end = run->t - shift;
+    run->undefined_since -= shift;
+    run->chatter.window_start -= shift;
+    return vt_rebuild_chart(run, VT_NOT_FOUND, err);
 }
 
 static vt_status use_given_system(vt_run *run, vt_error *err) {

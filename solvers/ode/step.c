@@ -26,6 +26,17 @@ static bool state_is_finite(const vt_run *run, const double *y) {
     return all_within(y, run->size, LARGEST_VALUE);
 }
 
+/* The counterpart of vt_stop_short_of_switch: moves a few roundings past a switch, if the rates are
+ * finite there. */
+static bool step_off_switch(vt_run *run) {
+    double t = run->t * (1 + copysign(8 * DBL_EPSILON, run->direction * run->t));
+    if (run->t == run->start || !vt_is_before(run, t, run->end)) return false;
+    vt_system_rates(run->system, t, run->y, run->f);
+    if (!rates_are_finite(run, run->f)) return false;
+    run->t = run->step_end = t;
+    return true;
+}
+
 /* Begins afresh at the current point, where the rates may have jumped. */
 static vt_status restart(vt_run *run, vt_error *err) {
     run->wants_restart = false;
@@ -35,7 +46,9 @@ static vt_status restart(vt_run *run, vt_error *err) {
     if (run->method->restart) run->method->restart(run->method_state);
     if (run->method->uses_rates || run->chart) {
         vt_system_rates(run->system, run->t, run->y, run->f);
-        if (!rates_are_finite(run, run->f)) return vt_fail_undefined_rates(run, err);
+        if (!rates_are_finite(run, run->f) && !step_off_switch(run)) {
+            return vt_fail_undefined_rates(run, err);
+        }
     }
     if (run->adaptive) vt_choose_first_step(run);
     return VT_OK;
@@ -144,7 +157,10 @@ static vt_status take_adaptive_step(vt_run *run, vt_error *err) {
 
     bool usable = false;
     VT_TRY(attempt(run, target, &usable, err));
-    if (usable && vt_step_keeps_populations(run)) return accept(run, target, err);
+    if (usable && vt_step_keeps_populations(run) && vt_step_resolves_bumps(run)) {
+        return accept(run, target, err);
+    }
+    if (isnan(run->step.error)) vt_stop_short_of_switch(run, target);
     run->stats.rejected++;
     vt_control_rejected(run);
     run->step.retry = true;

@@ -10,8 +10,7 @@
 enum { QUIET_STRIDE = 8 };
 /* Steps that it takes to try the implicit method, to leave it, and to warn. */
 enum { FIRST_PATIENCE = 6, LEAVING_PATIENCE = 8, WARNING_PATIENCE = 100 };
-/* An implicit spell shorter than this many steps was a mistake, and doubles the patience. */
-enum { SHORT_SPELL = 3 * LEAVING_PATIENCE };
+
 /* With fewer explicit steps than this to go, in units of an implicit one, a change cannot pay. */
 static const double FEWEST_STEPS_LEFT = 20;
 
@@ -60,7 +59,7 @@ static void consider_implicit(vt_run *run, double reach) {
     if (!persuades(monitor, reach > monitor->threshold || stalls(run), monitor->patience)) return;
     if (fabs((run->end - run->t) / run->step.h) < FEWEST_STEPS_LEFT * implicit_cost(run)) return;
     run->wanted_method = &vt_method_radau;
-    monitor->since_step = run->stats.steps;
+    monitor->has_paid = false;
     monitor->explicit_reach = fmin(reach, run->method->stability_limit);
 }
 
@@ -68,11 +67,11 @@ static void consider_explicit(vt_run *run, double reach) {
     vt_stiffness_monitor *monitor = &run->stiffness;
     /* Steps that are still growing fast have not shown what they can do. */
     bool is_settled = fabs(run->h) < 2 * fabs(run->step.h);
-    bool is_dearer = is_settled && reach < monitor->explicit_reach * implicit_cost(run);
-    if (!persuades(monitor, is_dearer, LEAVING_PATIENCE)) return;
+    double break_even = monitor->explicit_reach * implicit_cost(run);
+    if (reach > 4 * break_even) monitor->has_paid = true;
+    if (!persuades(monitor, is_settled && reach < break_even, LEAVING_PATIENCE)) return;
     run->wanted_method = &vt_method_dop853;
-    bool was_mistake = run->stats.steps - monitor->since_step < SHORT_SPELL;
-    monitor->patience = was_mistake ? 2 * monitor->patience : FIRST_PATIENCE;
+    monitor->patience = monitor->has_paid ? FIRST_PATIENCE : 2 * monitor->patience;
     if (reach > monitor->explicit_reach) run->h *= monitor->explicit_reach / reach;
 }
 
@@ -107,15 +106,15 @@ static void warn_if_stiff(vt_run *run, double reach) {
         bool is_held = reach > fmax(0.15, held) * method->stability_limit;
         if (!persuades(&run->stiffness, is_held, WARNING_PATIENCE)) return;
         vt_warn(run->ivp.warnings, "stiff",
-                "The problem is stiff from about t = %.6g: a fast mode holds the steps of %s to "
+                "The problem is stiff from about t = %s: a fast mode holds the steps of %s to "
                 "%.2g. The methods auto and radau would be much faster.",
-                vt_run_time(run), method->name, fabs(run->step.h));
+                vt_show_time(run, run->t).text, method->name, fabs(run->step.h));
     } else if (persuades(&run->stiffness, reach > method->stability_limit, 3)) {
-        vt_warn(
-            run->ivp.warnings, "stiff",
-            "From about t = %.6g the problem is too stiff for %s with this step, and the result "
-            "is not to be trusted. Use a dt below %.2g, or the method auto.",
-            vt_run_time(run), method->name, fabs(run->step.h) * method->stability_limit / reach);
+        vt_warn(run->ivp.warnings, "stiff",
+                "From about t = %s the problem is too stiff for %s with this step, and the result "
+                "is not to be trusted. Use a dt below %.2g, or the method auto.",
+                vt_show_time(run, run->t).text, method->name,
+                fabs(run->step.h) * method->stability_limit / reach);
     }
 }
 

@@ -81,6 +81,13 @@ vt_status vt_look_ahead(vt_run *run, double *target, vt_error *err) {
     return VT_OK;
 }
 
+/* A rate may have no value on the very point of a switch, as log(abs(t - 1)) has none at 1. */
+void vt_stop_short_of_switch(vt_run *run, double failed_target) {
+    vt_finding *next = &run->timetable.next;
+    if (!next->found || failed_target != next->clear) return;
+    next->clear = nextafter(next->clear, run->t);
+}
+
 vt_status vt_check_poles_passed(vt_run *run, double target, vt_error *err) {
     vt_timetable *timetable = &run->timetable;
     for (int passed = 0; passed < MOST_PASSED; passed++) {
@@ -98,9 +105,9 @@ vt_status vt_check_poles_passed(vt_run *run, double target, vt_error *err) {
             char quote[VT_QUOTE_SIZE];
             vt_quote_node(timetable->graph, crossed->origin, quote);
             vt_warn(run->ivp.warnings, "switch-not-located",
-                    "At t = %.10g, %s switches. Fixed steps do not stop for that, so they lose "
+                    "At t = %s, %s switches. Fixed steps do not stop for that, so they lose "
                     "accuracy and may miss a short pulse. An adaptive method locates it.",
-                    vt_user_time(run, when), quote);
+                    vt_show_time(run, when).text, quote);
         }
         vt_watch_hold(&timetable->watch, timetable->next.beyond, NULL);
         timetable->next = (vt_finding){.clear = timetable->next.beyond};

@@ -14,7 +14,10 @@ typedef struct {
 static void add_guard(const survey *state, vt_guard guard) {
     uint8_t uses = state->graph->nodes[guard.node].uses;
     if (!(uses & VT_USES_MOTION) || (uses & VT_USES_INPUT)) return;
-    vt_guards *list = uses & VT_USES_STATE ? &state->hazards->of_state : &state->hazards->of_time;
+    vt_guards *list = &state->hazards->of_time;
+    if (uses & VT_USES_STATE) {
+        list = guard.role == VT_GUARD_LANDMARK ? &state->hazards->bumps : &state->hazards->of_state;
+    }
     if (list->count == list->capacity) {
         size_t capacity = 2 * list->capacity + 4;
         vt_guard *items = vt_resize(state->graph->arena, list->items, capacity, sizeof *items);
@@ -77,21 +80,30 @@ static int vanishing_operands(vt_op op) {
            op == VT_OP_DIV;
 }
 
-static bool may_have_poles(const survey *state) {
+static bool is_bump(const vt_node *node) {
+    return (node->op == VT_OP_EXP || node->op == VT_OP_TANH || node->op == VT_OP_COSH) &&
+           (node->uses & VT_USES_STATE);
+}
+
+static bool needs_bounds(const survey *state) {
     for (size_t id = 0; id < state->count; id++) {
         const vt_node *node = &state->graph->nodes[id];
         if (!state->needed[id]) continue;
-        if (node->op == VT_OP_TAN || denominator_of(state->graph, node) != VT_NO_NODE) return true;
+        if (node->op == VT_OP_TAN || is_bump(node)) return true;
+        if (denominator_of(state->graph, node) != VT_NO_NODE) return true;
     }
     return false;
 }
 
-static void find_poles(const survey *state, vt_interval time, const vt_interval *states) {
+static bool may_vanish(vt_interval bounds) {
+    return !(bounds.low > 0 || bounds.high < 0);
+}
+
+static void find_poles(const survey *state, const vt_interval *bounds) {
     vt_graph *graph = state->graph;
-    vt_interval *bounds = bound_nodes(state, time, states);
     /* By node: an operation that has a pole where this node is zero, or VT_ZERO. */
     vt_node_id *divider = VT_NEW(graph->arena, vt_node_id, state->count);
-    if (!bounds || !divider) return;
+    if (!divider) return;
     for (vt_node_id id = (vt_node_id)state->count; id-- > 0;) {
         vt_node node = graph->nodes[id];
         if (!state->needed[id]) continue;
@@ -101,13 +113,39 @@ static void find_poles(const survey *state, vt_interval time, const vt_interval 
             vt_node_id cosine = vt_graph_unary(graph, VT_OP_COS, node.operand[0]);
             add_guard(state, (vt_guard){cosine, VT_SIDE_SIGN, VT_GUARD_POLE, id});
         }
-        if (divider[id] == VT_ZERO || bounds[id].low > 0 || bounds[id].high < 0) continue;
+        if (divider[id] == VT_ZERO || !may_vanish(bounds[id])) continue;
         int parts = vanishing_operands(node.op);
         for (int k = 0; k < parts; k++) divider[node.operand[k]] = divider[id];
         if (parts == 0) add_guard(state, (vt_guard){id, VT_SIDE_SIGN, VT_GUARD_POLE, divider[id]});
     }
-    vt_release(graph->arena, bounds);
     vt_release(graph->arena, divider);
+}
+
+/* The bases of the squares within an argument, such as x - 70 in -(x - 70)^2 / w. */
+static void find_centres(const survey *state, const vt_interval *bounds, vt_node_id argument,
+                         vt_node_id id, int depth) {
+    vt_node node = state->graph->nodes[id];
+    bool is_arithmetic = node.op == VT_OP_NEG || (node.op >= VT_OP_ADD && node.op <= VT_OP_POW);
+    if (depth == 0 || !is_arithmetic || !(node.uses & VT_USES_STATE)) return;
+    vt_node_id base = node.operand[0];
+    bool is_square = node.op == VT_OP_POW || (node.op == VT_OP_MUL && base == node.operand[1]);
+    if (is_square && may_vanish(bounds[base])) {
+        add_guard(state, (vt_guard){base, VT_SIDE_SIGN, VT_GUARD_LANDMARK, argument});
+    }
+    find_centres(state, bounds, argument, base, depth - 1);
+    if (!is_square) find_centres(state, bounds, argument, node.operand[1], depth - 1);
+}
+
+static void find_bumps(const survey *state, const vt_interval *bounds) {
+    enum { DEEPEST_SQUARE = 5 };
+    for (vt_node_id id = 0; id < state->count; id++) {
+        if (!state->needed[id] || !is_bump(&state->graph->nodes[id])) continue;
+        vt_node_id argument = state->graph->nodes[id].operand[0];
+        if (may_vanish(bounds[argument])) {
+            add_guard(state, (vt_guard){argument, VT_SIDE_SIGN, VT_GUARD_LANDMARK, argument});
+        }
+        find_centres(state, bounds, argument, argument, DEEPEST_SQUARE);
+    }
 }
 
 /* The operand through which this operation can make a narrow feature, or VT_NO_NODE. */
@@ -163,7 +201,12 @@ vt_status vt_find_hazards(vt_graph *graph, const vt_node_id *roots, size_t root_
     uint8_t uses = 0;
     for (size_t i = 0; i < root_count; i++) uses |= graph->nodes[roots[i]].uses;
     if (uses & VT_USES_SWITCH) find_switches(&state);
-    if (may_have_poles(&state)) find_poles(&state, time, states);
+    vt_interval *bounds = needs_bounds(&state) ? bound_nodes(&state, time, states) : NULL;
+    if (bounds) {
+        find_poles(&state, bounds);
+        find_bumps(&state, bounds);
+        vt_release(graph->arena, bounds);
+    }
     if (uses & VT_USES_TIME) VT_TRY(find_landmarks(&state, err));
     return vt_graph_check(graph, err);
 }

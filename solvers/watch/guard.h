@@ -36,6 +36,9 @@ typedef struct {
 typedef struct {
     vt_guards of_time;  /* can be searched before a step */
     vt_guards of_state; /* only along a step that has been taken */
+    /* Landmarks of the state: `node` is zero at the centre of a bump or front, which is flat where
+     * `origin`, the argument of its exp or tanh, is large. */
+    vt_guards bumps;
 } vt_hazards;
 
 /* Finds the switches, poles and landmarks of `roots`, leaving out those that depend on an input.

@@ -64,6 +64,8 @@ EACH_METHOD(failures, the_edge_of_a_domain_is_no_failure) {
     expect_end(draining, 0, 0, 0, 1e-12);
     problem filling = {{"1 - sqrt(x)"}, {0}, 0, 2 * M_LN2 - 1, .method = method};
     expect_end(filling, 0, 0.25, 1e-6, 0);
+    problem sawtooth = {{"sqrt(mod(t, 0.1))"}, {0}, 0, 5, .method = method};
+    expect_end(sawtooth, 0, 100.0 / 3 * pow(0.1, 1.5), 1e-6, 0);
     problem to_the_edge = {{"sqrt(1 - t)"}, {0}, 0, 1, .method = method};
     expect_end(to_the_edge, 0, 2.0 / 3, 1e-6, 0);
     problem hill = {

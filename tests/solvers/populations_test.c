@@ -20,6 +20,11 @@ EACH_METHOD(populations, an_extinction_passes_underflow_without_crawling) {
     cr_expect(vt_run_stats(gone->run).steps < 5000, "%s", method->name);
 }
 
+EACH_METHOD(populations, gompertz_decline_passes_underflow) {
+    problem doomed = {{"-x*log(10/x)"}, {1}, 0, 20, .method = method};
+    expect_end(doomed, 0, 0, 0, 0);
+}
+
 EACH_METHOD(populations, a_species_comes_back_from_below_underflow) {
     /* log x = 1000 (cos t - 1), and y counts the outbreaks: Laplace's method gives each. */
     problem cycle = {{"-1000*sin(t)*x", "x"}, {1, 0}, 0, 4 * M_PI, .method = method};

@@ -64,3 +64,15 @@ Test(stiffness, an_explicit_method_chosen_by_name_says_so) {
         cr_expect(!warned(solve(smooth), "stiff"), "%s", method->name);
     }
 }
+
+Test(stiffness, a_late_transient_may_be_briefer_than_the_rounding_of_time) {
+    solution *sudden = solve((problem){{"if(t > 1000, 1e13*(1 - x), 0)"}, .t1 = 2000});
+    expect_solved(sudden);
+    expect_near(sudden->y[0], 1, 1e-8, 0);
+}
+
+Test(stiffness, auto_keeps_up_with_stiffness_that_comes_again_and_again) {
+    solution *staircase = solve((problem){{"1e9*(floor(t) - x)"}, .t1 = 100.5});
+    expect_near(staircase->y[0], 100, 1e-8, 0);
+    cr_expect(vt_run_stats(staircase->run).steps < 20000);
+}

@@ -37,6 +37,7 @@ EACH_METHOD(switches, a_pulse_is_found_however_it_is_written) {
         {"exp(-(t - 700)^2) > exp(-1e-6)", 1000, 2e-3},
         {"if(t > 600, sqrt(t - 600) < 0.01, 0)", 1000, 1e-4},
         {"min(t, 1) + (t == 0.5)", 2, 1.5},
+        {"log(abs(t - 1))", 2, -2},
     };
     expect_integrals(method, cases, VT_COUNT(cases));
 }
@@ -60,6 +61,10 @@ EACH_METHOD(switches, a_pulse_in_the_state_is_found) {
     problem mixed = {
         .rates = {"(t - y)^2 < 1e-6", "0.5"}, .initial = {0, 50}, .t1 = 900, .method = method};
     expect_end(mixed, 0, 4e-3, 1e-6, 0);
+    problem bump = {.rates = {"exp(-((y - 700)/0.01)^2)", "1"}, .t1 = 1000, .method = method};
+    expect_end(bump, 0, 0.01 * sqrt(M_PI), 1e-6, 0);
+    bump.rates[0] = "tanh(500*(y - 700)) - tanh(500*(y - 700.1))";
+    expect_end(bump, 0, 0.2, 1e-6, 0);
 }
 
 EACH_METHOD(switches, a_threshold_changes_the_law) {
