@@ -17,6 +17,8 @@ static const double DOUBTFUL_SHARE = 0.5;
 static const double SENSITIVE = 1e-6;
 /* Errors below this part of the largest value are rounding, and show no order. */
 static const double ROUNDING = 100 * DBL_EPSILON;
+/* Nor does an adaptive run that gains its accuracy with hardly more steps, as taylor does. */
+static const double LEAST_GROWTH = 1.2;
 
 typedef enum { SURVEYING, WRITING_REFERENCE, MEASURING, WRITING_ASPECT, REFINING, DONE } stage;
 
@@ -154,8 +156,8 @@ static double observed_order(const comparison *self, const vt_score *fine) {
     if (!(fmin(coarse->max_step_error, fine->max_step_error) > noise)) return NAN;
     double gain = log(coarse->max_step_error / fine->max_step_error);
     if (!vt_method_is_adaptive(self->trial->ivp.method)) return gain / M_LN2;
-    if (fine->stats.steps <= coarse->stats.steps) return NAN;
-    return gain / log((double)fine->stats.steps / (double)coarse->stats.steps);
+    double growth = (double)fine->stats.steps / (double)coarse->stats.steps;
+    return growth >= LEAST_GROWTH ? gain / log(growth) : NAN;
 }
 
 static void warn_of_trial(const comparison *self, const vt_score *score) {

@@ -138,12 +138,13 @@ Test(compare, refinements_show_each_order) {
 Test(compare, refining_takes_a_tenth_of_the_tolerance_and_warns_where_it_cannot) {
     const cJSON *json =
         succeeded(ask("compare", "{'model':'competition','t_span':[0,9],'rtol':1e-5,"
-                                 "'methods':['dopri5','vim'],'refinements':2}"));
+                                 "'methods':['dopri5','vim','taylor'],'refinements':2}"));
     cr_expect_eq(number_at(json, "/results/0/convergence/0/rtol"), 1e-6);
     cr_expect_eq(number_at(json, "/results/0/convergence/1/rtol"), 1e-7);
     cr_expect(number_at(json, "/results/0/convergence/1/max_abs_error") <
               number_at(json, "/results/0/max_abs_error") / 10);
     cr_expect_eq(count_at(json, "/results/1/convergence"), 0);
+    cr_expect(cJSON_IsNull(json_at(json, "/results/2/convergence/1/order")));
     cr_expect_not_null(warning_in(json, "not-refined"));
 }
 
