@@ -6,11 +6,11 @@
 #ifndef VT_MODEL_ELEMENTARY_H
 #define VT_MODEL_ELEMENTARY_H
 
+#include "solvers/model/lanes.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
-
-#define VT_ELEMENTARY static inline __attribute__((always_inline))
 
 /* Adding this rounds a small number to a whole one, and leaves that in the low bits. */
 static const double VT_ROUNDER = 0x1.8p52;
@@ -25,16 +25,22 @@ typedef union {
     uint64_t bits;
 } vt_double_bits;
 
-VT_ELEMENTARY uint64_t vt_bits_of(double value) {
+VT_INLINE uint64_t vt_bits_of(double value) {
     return (vt_double_bits){.value = value}.bits;
 }
 
-VT_ELEMENTARY double vt_from_bits(uint64_t bits) {
+VT_INLINE double vt_from_bits(uint64_t bits) {
     return (vt_double_bits){.bits = bits}.value;
 }
 
+/* By bits: of a plain choice the compiler may make a conditional store, which is slow. */
+VT_INLINE double vt_select(bool first, double a, double b) {
+    uint64_t mask = first ? UINT64_MAX : 0;
+    return vt_from_bits((vt_bits_of(a) & mask) | (vt_bits_of(b) & ~mask));
+}
+
 /* Horner's rule on the even and the odd terms apart, which halves the wait. `count` is even. */
-VT_ELEMENTARY double vt_polynomial(const double *coefficients, int count, double x) {
+VT_INLINE double vt_polynomial(const double *coefficients, int count, double x) {
     double square = x * x;
     double even = coefficients[count - 2];
     double odd = coefficients[count - 1];
@@ -51,7 +57,7 @@ typedef struct {
     double scale, excess;
 } vt_exponential;
 
-VT_ELEMENTARY vt_exponential vt_split_exp(double head, double tail) {
+VT_INLINE vt_exponential vt_split_exp(double head, double tail) {
     static const double SERIES[] = {1.0 / 2,        1.0 / 6,         1.0 / 24,
                                     1.0 / 120,      1.0 / 720,       1.0 / 5040,
                                     1.0 / 40320,    1.0 / 362880,    1.0 / 3628800,
@@ -64,27 +70,27 @@ VT_ELEMENTARY vt_exponential vt_split_exp(double head, double tail) {
                             r + r * r * vt_polynomial(SERIES, 12, r)};
 }
 
-VT_ELEMENTARY double vt_vector_exp(double x) {
+VT_INLINE double vt_vector_exp(double x) {
     vt_exponential e = vt_split_exp(x, -0.0);
     return e.scale * (1 + e.excess);
 }
 
-VT_ELEMENTARY double vt_vector_expm1(double x) {
+VT_INLINE double vt_vector_expm1(double x) {
     vt_exponential e = vt_split_exp(x, -0.0);
     return e.scale * e.excess + (e.scale - 1);
 }
 
-VT_ELEMENTARY double vt_vector_sinh(double x) {
+VT_INLINE double vt_vector_sinh(double x) {
     double e = vt_vector_expm1(fabs(x));
     return copysign((e + e / (e + 1)) / 2, x);
 }
 
-VT_ELEMENTARY double vt_vector_cosh(double x) {
+VT_INLINE double vt_vector_cosh(double x) {
     double e = vt_vector_exp(fabs(x));
     return (e + 1 / e) / 2;
 }
 
-VT_ELEMENTARY double vt_vector_tanh(double x) {
+VT_INLINE double vt_vector_tanh(double x) {
     const double saturated = 20; /* tanh rounds to 1 from here on */
     double e = vt_vector_expm1(2 * (fabs(x) > saturated ? saturated : fabs(x)));
     return copysign(e / (e + 2), x);
@@ -96,7 +102,7 @@ typedef struct {
 } vt_logarithm;
 
 /* With x = 2^k (1 + f) and s = f / (2 + f), log(1 + f) = 2 atanh s, and 2 s = f - s f. */
-VT_ELEMENTARY vt_logarithm vt_split_log(double x) {
+VT_INLINE vt_logarithm vt_split_log(double x) {
     static const double SERIES[] = {2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,  2.0 / 11,
                                     2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21};
     uint64_t biased = (vt_bits_of(x) + vt_bits_of(1) - vt_bits_of(M_SQRT1_2)) >> VT_FRACTION_BITS;
@@ -110,18 +116,18 @@ VT_ELEMENTARY vt_logarithm vt_split_log(double x) {
     return (vt_logarithm){x <= DBL_MAX ? whole : NAN, f, rest};
 }
 
-VT_ELEMENTARY double vt_vector_log(double x) {
+VT_INLINE double vt_vector_log(double x) {
     vt_logarithm parts = vt_split_log(x);
     return parts.whole + (parts.fraction + parts.rest);
 }
 
 /* The first 26 bits: the product of two such numbers is exact. */
-VT_ELEMENTARY double vt_upper_half(double x) {
+VT_INLINE double vt_upper_half(double x) {
     return vt_from_bits(vt_bits_of(x) & ~(uint64_t)0x7FFFFFF);
 }
 
 /* exp(y log x), with the product carried in two parts. */
-VT_ELEMENTARY double vt_vector_pow(double x, double y) {
+VT_INLINE double vt_vector_pow(double x, double y) {
     const double largest_power = 16; /* it multiplies the rounding of the logarithm's rest */
     vt_logarithm parts = vt_split_log(x);
     double head = vt_upper_half(parts.whole + parts.fraction + parts.rest);
@@ -137,7 +143,7 @@ typedef struct {
     uint64_t quarters;
 } vt_angle;
 
-VT_ELEMENTARY vt_angle vt_split_angle(double x) {
+VT_INLINE vt_angle vt_split_angle(double x) {
     static const double SINE[] = {
         -1.0 / 6,        1.0 / 120,        -1.0 / 5040,          1.0 / 362880,
         -1.0 / 39916800, 1.0 / 6227020800, -1.0 / 1307674368000, 1.0 / 355687428096000};
@@ -156,28 +162,28 @@ VT_ELEMENTARY vt_angle vt_split_angle(double x) {
 }
 
 /* sin(r + (n + more) pi/2): an odd count of quarters takes the cosine, and two change the sign. */
-VT_ELEMENTARY double vt_turned_sine(vt_angle angle, uint64_t more) {
+VT_INLINE double vt_turned_sine(vt_angle angle, uint64_t more) {
     uint64_t quarters = angle.quarters + more;
     uint64_t odd = -(quarters & 1);
     uint64_t bits = (vt_bits_of(angle.cosine) & odd) | (vt_bits_of(angle.sine) & ~odd);
     return vt_from_bits(bits ^ (quarters >> 1 << 63));
 }
 
-VT_ELEMENTARY double vt_vector_sin(double x) {
+VT_INLINE double vt_vector_sin(double x) {
     return vt_turned_sine(vt_split_angle(x), 0);
 }
 
-VT_ELEMENTARY double vt_vector_cos(double x) {
+VT_INLINE double vt_vector_cos(double x) {
     return vt_turned_sine(vt_split_angle(x), 1);
 }
 
-VT_ELEMENTARY double vt_vector_tan(double x) {
+VT_INLINE double vt_vector_tan(double x) {
     vt_angle angle = vt_split_angle(x);
     return vt_turned_sine(angle, 0) / vt_turned_sine(angle, 1);
 }
 
 /* The angle of a point in the first quadrant, measured from the nearest of 0, pi/4 and pi/2. */
-VT_ELEMENTARY double vt_angle_of(double y, double x) {
+VT_INLINE double vt_angle_of(double y, double x) {
     static const double SERIES[] = {-1.0 / 3,  1.0 / 5,   -1.0 / 7,  1.0 / 9,   -1.0 / 11,
                                     1.0 / 13,  -1.0 / 15, 1.0 / 17,  -1.0 / 19, 1.0 / 21,
                                     -1.0 / 23, 1.0 / 25,  -1.0 / 27, 1.0 / 29,  -1.0 / 31,
@@ -190,15 +196,15 @@ VT_ELEMENTARY double vt_angle_of(double y, double x) {
     return (y < slope * x ? 0 : base) + (u + u * (u * u) * vt_polynomial(SERIES, 20, u * u));
 }
 
-VT_ELEMENTARY double vt_vector_atan(double x) {
+VT_INLINE double vt_vector_atan(double x) {
     return copysign(vt_angle_of(fabs(x), 1), x);
 }
 
-VT_ELEMENTARY double vt_vector_asin(double x) {
+VT_INLINE double vt_vector_asin(double x) {
     return copysign(vt_angle_of(fabs(x), sqrt((1 - x) * (1 + x))), x);
 }
 
-VT_ELEMENTARY double vt_vector_acos(double x) {
+VT_INLINE double vt_vector_acos(double x) {
     return 2 * vt_angle_of(sqrt(1 - x), sqrt(1 + x));
 }
 

@@ -8,7 +8,7 @@
 #define EACH_LANE(formula) VT_EACH_LANE(l) out[l] = (formula)
 
 /* The value, unless an operand is NaN. */
-VT_ELEMENTARY double ordered(double a, double b, double value) {
+VT_INLINE double ordered(double a, double b, double value) {
     return isunordered(a, b) ? NAN : value;
 }
 
@@ -58,7 +58,7 @@ VT_VECTORIZED static void apply_function(vt_op op, double *restrict out, const d
     }
 }
 
-VT_ELEMENTARY void apply(vt_op op, double *restrict out, const double *restrict a,
+VT_INLINE void apply(vt_op op, double *restrict out, const double *restrict a,
                          const double *restrict b, const double *restrict c) {
     switch (op) {
     case VT_OP_NEG: UNROLLED(-a[l]); break;

@@ -25,6 +25,9 @@ typedef double vt_row[VT_LANES];
 #define VT_VECTORIZED
 #endif
 
+/* What such a function calls must be inlined, to share its instruction set. */
+#define VT_INLINE static inline __attribute__((always_inline))
+
 typedef struct {
     const vt_tape *tape;
     vt_row *registers; /* laid out as the tape says; aligned for vectors */

@@ -18,7 +18,7 @@ static bool load_coefficients(vt_batch *batch, int lane, const double *inputs, b
         double value = batch->evaluator.registers[place];
         if (!isfinite(value)) return false;
         *has_zero |= value == 0;
-        batch->lanes.registers[place][lane] = value;
+        batch->registers[place][lane] = value;
     }
     return true;
 }
@@ -39,10 +39,11 @@ static bool load_species(vt_batch *batch, int lane, const double *initial, const
         /* Below its atol, a population gets a warning from the driver. */
         double least = is_population ? fmax(atol, NEAR_UNDERFLOW) : 0;
         if (fabs(initial[i]) < least) return false;
-        batch->y[i][lane] = batch->initial[i][lane] = initial[i];
-        batch->atol[i][lane] = atol > LEAST_ATOL ? atol : LEAST_ATOL;
-        batch->sign[i][lane] = sign[i];
-        batch->least[i][lane] = fmax(least, VT_LANE_DECLINE * sign[i] * initial[i]);
+        vt_row *rows = batch->species[i];
+        rows[VT_ROW_Y][lane] = rows[VT_ROW_INITIAL][lane] = initial[i];
+        rows[VT_ROW_ATOL][lane] = atol > LEAST_ATOL ? atol : LEAST_ATOL;
+        rows[VT_ROW_SIGN][lane] = sign[i];
+        rows[VT_ROW_LEAST][lane] = fmax(least, VT_LANE_DECLINE * sign[i] * initial[i]);
     }
     return true;
 }
@@ -52,8 +53,9 @@ static double relative_norm(const vt_batch *batch, int lane, const double *value
     double rtol = batch->plan->ivp->options.rtol;
     double largest = 0;
     for (size_t i = 0; i < batch->plan->size; i++) {
-        double size = batch->y[i][lane] != 0 ? fabs(batch->y[i][lane]) : SMALL_MODEL;
-        double ratio = fabs(values[i]) / (batch->atol[i][lane] + rtol * size);
+        vt_row *rows = batch->species[i];
+        double size = rows[VT_ROW_Y][lane] != 0 ? fabs(rows[VT_ROW_Y][lane]) : SMALL_MODEL;
+        double ratio = fabs(values[i]) / (rows[VT_ROW_ATOL][lane] + rtol * size);
         if (isnan(ratio) || ratio > largest) largest = ratio;
     }
     return rtol * largest;
@@ -70,7 +72,7 @@ static double first_step(vt_batch *batch, int lane, const double *initial) {
     double speed = relative_norm(batch, lane, rates);
     double trial = fmin(0.01 / speed, 1e-3 * fabs(ivp->t1 - ivp->t0));
     for (size_t i = 0; i < plan->size; i++) {
-        batch->k[i][lane] = rates[i];
+        batch->species[i][VT_ROW_K][lane] = rates[i];
         point[i] = initial[i] + plan->direction * trial * rates[i];
     }
     vt_evaluate(&batch->evaluator, ivp->t0 + plan->direction * trial, point, change);

@@ -9,34 +9,24 @@ enum { FIRST_EVALUATIONS = 2 };
 
 _Static_assert(VT_LANES == 32, "`occupied` has a bit for each lane");
 
-static vt_row *rows(vt_arena *arena, size_t count) {
-    return vt_alloc_aligned(arena, count, sizeof(vt_row));
-}
-
 size_t vt_batch_bytes(const vt_batch_plan *plan) {
-    size_t rows_per_species = 3 * (size_t)VT_MAX_STAGES;
-    size_t row_count = plan->ivp->model->graph->count + rows_per_species * plan->size;
+    size_t row_count = plan->tape.register_count + VT_SPECIES_ROWS * plan->size;
     return sizeof(vt_batch) + row_count * sizeof(vt_row);
 }
 
 vt_status vt_batch_create(vt_arena *arena, const vt_batch_plan *plan, vt_batch **out,
                           vt_error *err) {
     const vt_model *model = plan->ivp->model;
-    size_t size = plan->size;
     vt_batch *batch = *out = vt_alloc_aligned(arena, 1, sizeof *batch);
-    VT_TRY(vt_arena_check(arena, err));
+    vt_lanes lanes;
+    VT_TRY(vt_lanes_create(arena, &plan->stages[1].tape, &lanes, err));
     batch->plan = plan;
-    vt_row **vectors[] = {&batch->y,    &batch->y1,      &batch->last_stage, &batch->zeros,
-                          &batch->atol, &batch->initial, &batch->sign,       &batch->least};
-    for (size_t k = 0; k < VT_COUNT(vectors); k++) *vectors[k] = rows(arena, size);
-    batch->k = rows(arena, (size_t)plan->tableau->dense_stages * size);
-    batch->rises = rows(arena, (VT_ARC_DEGREE + 1) * size);
-    batch->errors = rows(arena, 2 * size);
+    batch->registers = lanes.registers;
+    batch->species = (void *)(lanes.registers + plan->tape.register_count);
     batch->ranges = vt_interval_registers(arena, &plan->screen.tape);
-    batch->scratch = VT_NEW(arena, double, 4 * size);
-    vt_expressions rates = vt_model_expressions(model, model->rates, size);
-    VT_TRY(vt_evaluator_create(arena, &rates, model->inputs, &batch->evaluator, err));
-    return vt_lanes_create(arena, &batch->evaluator.tape, &batch->lanes, err);
+    batch->scratch = VT_NEW(arena, double, 4 * plan->size);
+    vt_expressions rates = vt_model_expressions(model, model->rates, plan->size);
+    return vt_evaluator_create(arena, &rates, model->inputs, &batch->evaluator, err);
 }
 
 bool vt_batch_has_room(const vt_batch *batch) {
@@ -81,10 +71,10 @@ static int take_lane(uint32_t *set) {
 
 /* An extra stage may leave the domain where the step did not; the lane then gives up. */
 static vt_arc arc_of(vt_batch *batch, int lane, size_t species) {
-    vt_arc arc = {.start = batch->y[species][lane]};
+    vt_arc arc = {.start = batch->species[species][VT_ROW_Y][lane]};
 #pragma GCC unroll 8
     for (size_t k = 1; k <= VT_ARC_DEGREE; k++) {
-        arc.rise[k] = batch->rises[k * batch->plan->size + species][lane];
+        arc.rise[k] = batch->species[species][VT_ROW_RISE + k][lane];
     }
     if (!isfinite(arc.rise[VT_ARC_DEGREE / 2])) batch->pace.gives_up[lane] = 1;
     return arc;
@@ -96,7 +86,7 @@ static void record_summary(vt_batch *batch, int lane) {
     double share = batch->pace.step[lane] / (ivp->t1 - ivp->t0);
     for (size_t i = 0; i < batch->plan->size; i++) {
         vt_arc arc = arc_of(batch, lane, i);
-        vt_summary_add(record + i * VT_SUMMARY_SIZE, &arc, share, batch->y1[i][lane]);
+        vt_summary_add(record + i * VT_SUMMARY_SIZE, &arc, share, batch->species[i][VT_ROW_Y1][lane]);
     }
 }
 
@@ -115,7 +105,7 @@ static void record_samples(vt_batch *batch, int lane) {
         vt_arc arc = arc_of(batch, lane, i);
         for (size_t row = tenant->samples; row < end; row++) {
             double s = (plan->recording.times[row] - batch->pace.t[lane]) / batch->pace.step[lane];
-            double value = s < 1 ? vt_arc_at(&arc, s) : batch->y1[i][lane];
+            double value = s < 1 ? vt_arc_at(&arc, s) : batch->species[i][VT_ROW_Y1][lane];
             tenant->outcome->record[row * plan->size + i] = value;
         }
     }
@@ -140,9 +130,9 @@ static void record_steps(vt_batch *batch) {
 static bool may_end_on_blow_up(const vt_batch *batch, int lane) {
     const vt_ivp *ivp = batch->plan->ivp;
     for (size_t i = 0; i < batch->plan->size; i++) {
-        double y = batch->y[i][lane];
-        double growth = (ivp->t1 - ivp->t0) * batch->k[i][lane] / y;
-        if (SUDDEN * growth > 1 && fabs(y) > SOARED * fabs(batch->initial[i][lane])) return true;
+        double y = batch->species[i][VT_ROW_Y][lane];
+        double growth = (ivp->t1 - ivp->t0) * batch->species[i][VT_ROW_K][lane] / y;
+        if (SUDDEN * growth > 1 && fabs(y) > SOARED * fabs(batch->species[i][VT_ROW_INITIAL][lane])) return true;
     }
     return false;
 }
@@ -152,7 +142,7 @@ static void finish_case(const vt_batch *batch, int lane) {
     const vt_tenant *tenant = &batch->tenants[lane];
     vt_outcome *outcome = tenant->outcome;
     for (size_t i = 0; i < plan->size; i++) {
-        if (plan->recording.kind == VT_RECORD_FINAL) outcome->record[i] = batch->y[i][lane];
+        if (plan->recording.kind == VT_RECORD_FINAL) outcome->record[i] = batch->species[i][VT_ROW_Y][lane];
         if (plan->recording.kind != VT_RECORD_SUMMARY) continue;
         vt_summary_finish(outcome->record + i * VT_SUMMARY_SIZE);
     }

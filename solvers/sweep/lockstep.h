@@ -1,5 +1,5 @@
-/* Private to the batch: its state, and what each of its files does to it. An array of rows has one
- * for each species, unless it says otherwise. A flag in a row is 1 or 0. */
+/* Private to the batch: its state, and what each of its files does to it. A flag in a row is 1 or
+ * 0. */
 #ifndef VT_SWEEP_LOCKSTEP_H
 #define VT_SWEEP_LOCKSTEP_H
 
@@ -11,25 +11,52 @@
 
 #include <stdalign.h>
 
-/* sum_j weight_j k_(stage_j): a row of a tableau without its zeros. */
+/* weight_0 k_0, plus the weighted k_j for `count` stages from `first` on: a row of a tableau,
+ * without the zeros at its ends and after its first entry. */
 typedef struct {
-    int count;
-    int stage[VT_MAX_STAGES];
+    int first, count;
     double weight[VT_MAX_STAGES];
 } vt_stage_sum;
+
+/* The rows that a batch has for each species. They follow the tape's own registers, so that the
+ * tape of a stage reads its argument and leaves its k in place. */
+enum {
+    VT_ROW_K, /* one for each stage */
+    VT_ROW_Y = VT_ROW_K + VT_MAX_STAGES,
+    VT_ROW_Y1,
+    VT_ROW_ARGUMENT, /* of any other stage; after an attempt, of the last one before y1 */
+    VT_ROW_ERROR,
+    VT_ROW_COARSE_ERROR,
+    VT_ROW_ATOL,
+    /* A case stays in its lane while sign y is at least `least`. Both are 0 for a free species. */
+    VT_ROW_SIGN,
+    VT_ROW_LEAST,
+    VT_ROW_INITIAL,
+    VT_ROW_ZERO,
+    VT_ROW_RISE = VT_ROW_ZERO, /* rise_k of the step's arc is k rows on, and rise_0 is zero */
+    VT_SPECIES_ROWS = VT_ROW_RISE + VT_ARC_DEGREE + 1,
+};
+
+typedef struct {
+    vt_stage_sum sum;
+    int argument; /* the row that takes y + h sum */
+    vt_tape tape;
+} vt_stage;
 
 struct vt_batch_plan {
     const vt_ivp *ivp;
     size_t size;
     double direction; /* 1 or -1 */
+    bool uses_time;
     vt_recording recording;
     vt_screen screen;
 
     const vt_tableau *tableau;
     int error_order;
-    vt_stage_sum stages[VT_MAX_STAGES];
+    vt_tape tape;
+    vt_stage stages[VT_MAX_STAGES];
     vt_stage_sum error, coarse_error;
-    vt_stage_sum rises[VT_ARC_DEGREE + 1]; /* of the step's arc, over h */
+    vt_stage_sum rises[VT_ARC_DEGREE + 1]; /* over h */
 
     double shortest_step, longest_step;
     double first_reach, suspicious_reach; /* of |h lambda| */
@@ -43,8 +70,8 @@ typedef struct {
     vt_row step;   /* target - t */
     /* What the attempt showed. */
     vt_row error;
-    vt_row reach_squared;
-    vt_row unsafe; /* it leaves the ground where plain steps are to be trusted */
+    vt_row excess_reach; /* positive if |h lambda| is suspicious */
+    vt_row unsafe;       /* it leaves the ground where plain steps are to be trusted */
     vt_row accepted;
     vt_row gives_up;
     vt_row leaves; /* it gives up, or is at the end */
@@ -56,24 +83,16 @@ typedef struct {
 } vt_pace;
 
 typedef struct {
-    vt_outcome *outcome; /* NULL in a free lane */
-    size_t samples;      /* recorded so far */
+    vt_outcome *outcome;
+    size_t samples; /* recorded so far */
     size_t dense_steps;
 } vt_tenant;
 
 struct vt_batch {
     vt_pace pace;
     const vt_batch_plan *plan;
-    vt_lanes lanes;
-    vt_row *y, *y1;
-    vt_row *k;          /* k_j of species i is at [j * size + i] */
-    vt_row *last_stage; /* the argument of the step's last k */
-    vt_row *rises;      /* rise_k of species i is at [k * size + i] */
-    vt_row *errors;     /* the fine estimates, and then the coarse */
-    vt_row *zeros;
-    vt_row *atol, *initial;
-    /* A case stays in its lane while sign y is at least `least`. Both are 0 for a free species. */
-    vt_row *sign, *least;
+    vt_row *registers;
+    vt_row (*species)[VT_SPECIES_ROWS]; /* the last of the registers */
 
     vt_tenant tenants[VT_LANES];
     uint32_t occupied; /* a bit for each lane */

@@ -1,9 +1,8 @@
 /* Step control in all lanes at once. It is the driver's (ode/control.c) without branches, so that
- * a case takes the same steps here as there, but for rounding. */
+ * a case takes the same steps here as there, but for rounding. The loops are kept short, since a
+ * processor overlaps the passes of a short one while it waits for divisions and roots. */
 #include "solvers/model/elementary.h"
 #include "solvers/sweep/lockstep.h"
-
-#define INLINE static inline __attribute__((always_inline))
 
 /* A species that keeps less of itself in one step needs the driver's logarithms. */
 static const double LEAST_KEPT = 0.05;
@@ -14,138 +13,143 @@ static const double LARGEST_VALUE = 1e150;
 static const double PATIENCE = 6;
 static const double FEWEST_STEPS_LEFT = 400;
 
-INLINE double larger(double a, double b) {
+/* These two give `b` if either is NaN. */
+VT_INLINE double larger(double a, double b) {
     return a > b ? a : b;
 }
 
-INLINE double smaller(double a, double b) {
+VT_INLINE double smaller(double a, double b) {
     return a < b ? a : b;
 }
 
-INLINE double flag(bool holds) {
+VT_INLINE double flag(bool holds) {
     return holds ? 1.0 : 0.0;
 }
 
-/* Sets the error, the reach (as vt_explicit_stiffness has it) and `unsafe`. */
-INLINE void measure(vt_batch *batch) {
-    const vt_batch_plan *plan = batch->plan;
+/* Takes one species into the two norms of the error, the reach (as vt_explicit_stiffness has it)
+ * and `unsafe`. */
+VT_INLINE void measure(vt_batch *batch, vt_row *rows, bool is_first, vt_row coarse) {
     vt_pace *pace = &batch->pace;
-    size_t size = plan->size;
-    double rtol = plan->ivp->options.rtol;
-    vt_row *end_rates = batch->k + (size_t)plan->tableau->stages * size;
-    vt_row *last_rates = end_rates - size;
-    vt_row fine, coarse, rate_gaps, point_gaps;
-    VT_EACH_LANE(l) fine[l] = coarse[l] = rate_gaps[l] = point_gaps[l] = pace->unsafe[l] = 0;
+    double rtol = batch->plan->ivp->options.rtol;
+    double suspicious = batch->plan->suspicious_reach;
+    const double *end_rates = rows[VT_ROW_K + batch->plan->tableau->stages];
+    const double *last_rates = rows[VT_ROW_K + batch->plan->tableau->stages - 1];
+    VT_EACH_LANE(l) {
+        double y1 = rows[VT_ROW_Y1][l];
+        double size = larger(fabs(rows[VT_ROW_Y][l]), fabs(y1));
+        double weight = 1 / (rows[VT_ROW_ATOL][l] + rtol * size);
+        double fine_error = weight * fabs(rows[VT_ROW_ERROR][l]);
+        double coarse_error = weight * fabs(rows[VT_ROW_COARSE_ERROR][l]);
+        pace->error[l] = is_first ? fine_error : larger(pace->error[l], fine_error);
+        coarse[l] = is_first ? coarse_error : larger(coarse[l], coarse_error);
 
-    for (size_t i = 0; i < size; i++) {
-        VT_EACH_LANE(l) {
-            double y0 = batch->y[i][l];
-            double y1 = batch->y1[i][l];
-            double weight = 1 / (batch->atol[i][l] + rtol * larger(fabs(y0), fabs(y1)));
-            double error = fabs(weight * batch->errors[i][l]);
-            fine[l] = larger(fine[l], error);
-            coarse[l] = larger(coarse[l], fabs(weight * batch->errors[size + i][l]));
-
-            double rate_gap = weight * pace->step[l] * (end_rates[i][l] - last_rates[i][l]);
-            double point_gap =
-                weight * (fabs(y1 - batch->last_stage[i][l]) + DBL_EPSILON * fabs(y1));
-            rate_gaps[l] += rate_gap * rate_gap;
-            point_gaps[l] += point_gap * point_gap;
-
-            double sign = batch->sign[i][l];
-            double least = larger(batch->least[i][l], LEAST_KEPT * sign * y0);
-            double bulk = error + fabs(y1) + fabs(end_rates[i][l]);
-            double unsafe = sign * y1 < least ? 1 : pace->unsafe[l];
-            pace->unsafe[l] = bulk < LARGEST_VALUE ? unsafe : 1;
-        }
+        double rate_gap = weight * (pace->step[l] * (end_rates[l] - last_rates[l]));
+        double point_gap = fabs(y1 - rows[VT_ROW_ARGUMENT][l]) + DBL_EPSILON * size;
+        double allowed_gap = weight * (suspicious * point_gap);
+        double excess = rate_gap * rate_gap - allowed_gap * allowed_gap;
+        pace->excess_reach[l] = is_first ? excess : pace->excess_reach[l] + excess;
     }
     VT_EACH_LANE(l) {
-        double ratio = coarse[l] / fine[l];
-        pace->error[l] = ratio < LARGEST_VALUE ? fine[l] / sqrt(1 + 0.01 * ratio * ratio) : fine[l];
-        pace->reach_squared[l] = rate_gaps[l] / point_gaps[l];
+        double y1 = rows[VT_ROW_Y1][l];
+        double sign = rows[VT_ROW_SIGN][l];
+        double least = larger(rows[VT_ROW_LEAST][l], LEAST_KEPT * sign * rows[VT_ROW_Y][l]);
+        double bulk = fabs(rows[VT_ROW_ERROR][l]) + fabs(y1) + fabs(end_rates[l]);
+        double unsafe = larger(flag(sign * y1 < least), flag(!(bulk < LARGEST_VALUE)));
+        pace->unsafe[l] = is_first ? unsafe : larger(pace->unsafe[l], unsafe);
     }
 }
 
-INLINE double power(double x, int order) {
-    double result = x;
-#pragma GCC unroll 8
-    for (int k = 1; k < order; k++) result *= x;
-    return result;
+/* Sets the error as vt_tableau describes it. One that overflows becomes NaN. */
+VT_INLINE void estimate_error(vt_batch *batch) {
+    vt_pace *pace = &batch->pace;
+    vt_row coarse;
+    measure(batch, batch->species[0], true, coarse);
+    for (size_t i = 1; i < batch->plan->size; i++) measure(batch, batch->species[i], false, coarse);
+    VT_EACH_LANE(l) {
+        double square = pace->error[l] * pace->error[l];
+        double blend = square + 0.01 * coarse[l] * coarse[l] + DBL_MIN;
+        pace->error[l] = square / sqrt(blend) + 0 * blend;
+    }
 }
 
-/* The next size, for a pair of order 8 or 5. Bounds on the error stand in for those on the factor.
- */
-INLINE void resize(vt_pace *pace, int order, double longest) {
+VT_INLINE double power(double x, int order) {
+    double fourth = (x * x) * (x * x);
+    return fourth * (order == 8 ? fourth : x);
+}
+
+/* Chooses the next size, for a pair of order 8 or 5. */
+VT_INLINE void resize(vt_pace *pace, int order, double longest) {
+    vt_row root;
     VT_EACH_LANE(l) {
         double error = pace->error[l];
-        double taken = fabs(pace->step[l]);
-        bool passes = error <= 1;
-        double trend = error / pace->last_error[l] * power(pace->last_h[l] / taken, order);
-        trend = passes ? trend : 1;
-        trend = error > 1e-3 ? trend : 1;
-        double expected = larger(smaller(error * larger(trend, 1), 1e30), 1e-30);
-        double root = order == 8 ? sqrt(sqrt(sqrt(expected)))
-                                 : vt_vector_exp(vt_vector_log(expected) / order);
-        double factor = smaller(larger(0.9 / root, 0.2), pace->was_accepted[l] != 0 ? 5 : 1);
-        double size = smaller(taken * factor, longest);
-        pace->h[l] = pace->h[l] != 0 ? size : 0;
-        pace->last_h[l] = passes ? taken : pace->last_h[l];
-        pace->last_error[l] = passes ? larger(error, 1e-2) : pace->last_error[l];
-        pace->accepted[l] = flag(passes);
+        double shrinkage = pace->last_h[l] / fabs(pace->step[l]);
+        double trend = error / pace->last_error[l] * power(shrinkage, order);
+        double follows_trend = flag(error <= 1) * flag(error > 1e-3);
+        /* Beyond these bounds the factor no longer changes. */
+        root[l] = larger(smaller(error * larger(follows_trend * trend, 1), 1e30), 1e-30);
+    }
+    if (order == 8) {
+        for (int k = 0; k < 3; k++) VT_EACH_LANE(l) root[l] = sqrt(root[l]);
+    } else {
+        VT_EACH_LANE(l) root[l] = vt_vector_log(root[l]) / order;
+        VT_EACH_LANE(l) root[l] = vt_vector_exp(root[l]);
+    }
+    VT_EACH_LANE(l) {
+        double most = 1 + 4 * pace->was_accepted[l];
+        double factor = smaller(larger(0.9 / root[l], 0.2), most);
+        pace->h[l] = smaller(fabs(pace->step[l]) * factor, longest);
     }
 }
 
 VT_VECTORIZED void vt_judge_steps(vt_batch *batch) {
     const vt_batch_plan *plan = batch->plan;
     vt_pace *pace = &batch->pace;
-    measure(batch);
+    estimate_error(batch);
     if (plan->error_order == 8) {
         resize(pace, 8, plan->longest_step);
     } else {
         resize(pace, 5, plan->longest_step);
     }
-    double suspicious = plan->suspicious_reach * plan->suspicious_reach;
+    VT_EACH_LANE(l) {
+        double error = pace->error[l];
+        pace->last_h[l] = vt_select(error <= 1, fabs(pace->step[l]), pace->last_h[l]);
+        pace->last_error[l] = vt_select(error <= 1, larger(error, 1e-2), pace->last_error[l]);
+        pace->accepted[l] = pace->was_accepted[l] = flag(error <= 1);
+    }
     double shortest = plan->shortest_step;
     double end = plan->ivp->t1;
     VT_EACH_LANE(l) {
         double accepted = pace->accepted[l];
-        double evidence = pace->reach_squared[l] > suspicious ? accepted : -accepted;
-        pace->suspicion[l] = smaller(larger(pace->suspicion[l] + evidence, 0), PATIENCE);
+        double evidence = copysign(accepted, pace->excess_reach[l] - DBL_MIN);
+        double suspicion = smaller(larger(pace->suspicion[l] + evidence, 0), PATIENCE);
         double left = fabs(end - pace->target[l]);
-        double is_stiff =
-            left > FEWEST_STEPS_LEFT * pace->h[l] ? flag(pace->suspicion[l] == PATIENCE) : 0;
-        double collapses = flag(pace->h[l] < smaller(shortest, left));
-        double is_unsafe = isnan(pace->error[l]) ? 1 : accepted * pace->unsafe[l];
-        pace->gives_up[l] = larger(is_unsafe, larger(is_stiff, collapses));
-        pace->was_accepted[l] = accepted;
+        double is_stiff = flag(left > FEWEST_STEPS_LEFT * pace->h[l]) * flag(suspicion == PATIENCE);
+        double collapses = flag(pace->h[l] < shortest) * flag(left + (1 - accepted) > 0);
+        double is_unsafe = accepted * pace->unsafe[l] + flag(isnan(pace->error[l]));
+        pace->gives_up[l] = smaller(is_unsafe + is_stiff + collapses, 1);
+        pace->suspicion[l] = suspicion;
         pace->steps[l] += accepted;
         pace->attempts[l] += 1;
     }
 }
 
 VT_VECTORIZED void vt_commit_steps(vt_batch *batch) {
-    size_t size = batch->plan->size;
     vt_pace *pace = &batch->pace;
-    double end = batch->plan->ivp->t1;
-    vt_row *end_rates = batch->k + (size_t)batch->plan->tableau->stages * size;
-    for (size_t i = 0; i < size; i++) {
+    int stages = batch->plan->tableau->stages;
+    for (size_t i = 0; i < batch->plan->size; i++) {
+        vt_row *rows = batch->species[i];
         VT_EACH_LANE(l) {
             bool moves = pace->accepted[l] > pace->gives_up[l];
-            double y0 = batch->y[i][l];
-            double y1 = batch->y1[i][l];
-            double f0 = batch->k[i][l];
-            double f1 = end_rates[i][l];
-            double y = moves ? y1 : y0;
-            batch->y[i][l] = y;
-            batch->k[i][l] = moves ? f1 : f0;
-            batch->least[i][l] =
-                larger(batch->least[i][l], VT_LANE_DECLINE * batch->sign[i][l] * y);
+            double y = vt_select(moves, rows[VT_ROW_Y1][l], rows[VT_ROW_Y][l]);
+            double least = VT_LANE_DECLINE * rows[VT_ROW_SIGN][l] * y;
+            rows[VT_ROW_Y][l] = y;
+            rows[VT_ROW_K][l] = vt_select(moves, rows[VT_ROW_K + stages][l], rows[VT_ROW_K][l]);
+            rows[VT_ROW_LEAST][l] = larger(least, rows[VT_ROW_LEAST][l]);
         }
     }
+    double end = batch->plan->ivp->t1;
     VT_EACH_LANE(l) {
-        double t = pace->t[l];
-        double target = pace->target[l];
-        t = pace->accepted[l] != 0 ? target : t;
+        double t = vt_select(pace->accepted[l] != 0, pace->target[l], pace->t[l]);
         pace->t[l] = t;
         pace->leaves[l] = larger(pace->gives_up[l], flag(t == end));
     }

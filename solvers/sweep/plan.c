@@ -21,12 +21,12 @@ static const struct {
 };
 
 static vt_stage_sum without_zeros(const double weights[VT_MAX_STAGES]) {
-    vt_stage_sum sum = {.count = 0};
-    for (int j = 0; j < VT_MAX_STAGES; j++) {
-        if (weights[j] == 0) continue;
-        sum.stage[sum.count] = j;
-        sum.weight[sum.count++] = weights[j];
-    }
+    int first = 1;
+    int end = VT_MAX_STAGES;
+    while (end > first && weights[end - 1] == 0) end--;
+    while (first < end && weights[first] == 0) first++;
+    vt_stage_sum sum = {.first = first, .count = end - first, .weight = {weights[0]}};
+    for (int j = 0; j < sum.count; j++) sum.weight[j + 1] = weights[first + j];
     return sum;
 }
 
@@ -55,7 +55,6 @@ static vt_stage_sum rise_of_arc(const vt_tableau *tableau, int k) {
 static void use_pair(vt_batch_plan *plan, const vt_method *method, const vt_tableau *tableau) {
     plan->tableau = tableau;
     plan->error_order = method->error_order;
-    for (int j = 0; j < tableau->dense_stages; j++) plan->stages[j] = without_zeros(tableau->a[j]);
     for (int k = 1; k <= VT_ARC_DEGREE; k++) plan->rises[k] = rise_of_arc(tableau, k);
     plan->error = without_zeros(tableau->error);
     plan->coarse_error = without_zeros(tableau->coarse_error);
@@ -63,6 +62,62 @@ static void use_pair(vt_batch_plan *plan, const vt_method *method, const vt_tabl
     /* Twice the reach at which the pair follows a mode to the tolerance. */
     double accurate = pow(plan->ivp->options.rtol, 1.0 / (method->error_order + 1));
     plan->suspicious_reach = fmin(0.8 * method->stability_limit, 12 * accurate);
+}
+
+static uint32_t species_row(const vt_batch_plan *plan, size_t species, int row) {
+    return (uint32_t)(plan->tape.register_count + species * VT_SPECIES_ROWS + (size_t)row);
+}
+
+/* Gives stage j a copy of the tape with its registers renamed, so that no row need be moved.
+ * `place` has room for one entry for each register. */
+static vt_status plan_stage(vt_arena *arena, vt_batch_plan *plan, int j, uint32_t *place,
+                            vt_error *err) {
+    const vt_tape *tape = &plan->tape;
+    vt_stage *stage = &plan->stages[j];
+    vt_instruction *code = VT_NEW(arena, vt_instruction, tape->length + plan->size);
+    VT_TRY(vt_arena_check(arena, err));
+    stage->sum = without_zeros(plan->tableau->a[j]);
+    stage->argument = j == plan->tableau->stages ? VT_ROW_Y1 : VT_ROW_ARGUMENT;
+    stage->tape = *tape;
+    stage->tape.code = code;
+    stage->tape.register_count += plan->size * VT_SPECIES_ROWS;
+
+    for (uint32_t r = 0; r < tape->register_count; r++) place[r] = r;
+    for (size_t i = 0; i < plan->size; i++) {
+        place[VT_FIRST_STATE_REGISTER + i] = species_row(plan, i, stage->argument);
+    }
+    const vt_model *model = plan->ivp->model;
+    for (size_t i = 0; i < plan->size; i++) {
+        const vt_node *rate = &model->graph->nodes[model->rates[i]];
+        uint32_t output = tape->outputs[i];
+        uint32_t k = species_row(plan, i, VT_ROW_K + j);
+        if (vt_op_arity(rate->op) > 0 && (rate->uses & VT_USES_MOTION) && place[output] == output) {
+            place[output] = k;
+        } else {
+            /* The rate is a leaf, a coefficient or another species' rate: adding zero copies it. */
+            code[stage->tape.length++] = (vt_instruction){
+                .op = VT_OP_ADD, .target = k, .a = place[output], .b = species_row(plan, i, VT_ROW_ZERO)};
+        }
+    }
+    for (size_t n = 0; n < tape->length; n++) {
+        vt_instruction old = tape->code[n];
+        code[n] = (vt_instruction){old.op, place[old.target], place[old.a], place[old.b], place[old.c]};
+    }
+    return VT_OK;
+}
+
+static vt_status plan_stages(vt_arena *arena, vt_batch_plan *plan, vt_error *err) {
+    const vt_model *model = plan->ivp->model;
+    vt_expressions rates = vt_model_expressions(model, model->rates, plan->size);
+    VT_TRY(vt_tape_lower(arena, &rates, &plan->tape, err));
+    uint32_t *place = VT_NEW(arena, uint32_t, plan->tape.register_count);
+    for (int j = 1; j < plan->tableau->dense_stages; j++) {
+        VT_TRY(plan_stage(arena, plan, j, place, err));
+    }
+    for (size_t i = 0; i < plan->size; i++) {
+        if (model->graph->nodes[model->rates[i]].uses & VT_USES_TIME) plan->uses_time = true;
+    }
+    return VT_OK;
 }
 
 static bool suits_lanes(const vt_ivp *ivp) {
@@ -89,6 +144,7 @@ vt_status vt_batch_plan_create(vt_arena *arena, const vt_ivp *ivp, vt_recording 
     plan->longest_step = ivp->options.max_step > 0 ? ivp->options.max_step : INFINITY;
     use_pair(plan, PAIRS[pair].used, PAIRS[pair].tableau);
     VT_TRY(vt_screen_create(arena, ivp, &plan->screen, err));
-    if (!plan->screen.has_landmarks) *out = plan;
-    return VT_OK;
+    if (plan->screen.has_landmarks) return VT_OK;
+    *out = plan;
+    return plan_stages(arena, plan, err);
 }
