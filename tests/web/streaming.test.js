@@ -5,7 +5,10 @@ import { text } from "node:stream/consumers";
 import { settled } from "./support/browser.js";
 import {
   assertNear,
+  box,
   card,
+  colourAt,
+  sent,
   DECAY,
   link,
   open,
@@ -92,6 +95,19 @@ pageTest(
   { refusals: /ERR_/ },
 );
 
+pageTest("an orbit that is thinned into dots leaves no line behind", async (page) => {
+  const circle = {
+    model: { equations: { x: "-y", y: "x" } },
+    initial: [1, 0],
+    t_span: [0, Math.PI],
+  };
+  await open(page, server.url + link("simulate", { ...circle, output: { points: 3 } }));
+  const onChord = () => colourAt(page, "phase", [0.55, 0.45]);
+  assert.ok((await onChord())[0] < 200);
+  await sent(page, () => box(page, "Points").fill("30000"));
+  assert.ok((await onChord())[0] > 200);
+});
+
 pageTest("a large answer is thinned, and keeps a narrow spike", async (page) => {
   const model = {
     equations: { u: "if(t > 1 && t < 1.0001, 10000, 0) - if(t > 1.0002 && t < 1.0003, 10000, 0)" },
@@ -101,6 +117,7 @@ pageTest("a large answer is thinned, and keeps a narrow spike", async (page) => 
     server.url +
       link("simulate", { model, initial: [0], t_span: [0, 2], output: { points: 200001 } }),
   );
+  await sent(page, () => box(page, "Points").fill("200001"));
   const { u } = await series(page, "series");
   assert.ok(u.length <= 25000);
   assertNear(Math.max(...u.map(([, value]) => value)), 1, 1e-6);

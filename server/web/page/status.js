@@ -41,14 +41,27 @@ function warningsOf({ warnings = [], results = [], data, columns = [] }) {
 }
 
 /**
+ * @param {string} classes
+ * @param {string} title
+ * @param {string} detail
+ * @param {HTMLElement} [beside]
+ */
+const notice = (classes, title, detail, beside) =>
+  element(
+    "div",
+    { class: classes },
+    element("p", {}, element("strong", {}, `${title}. `), detail),
+    beside,
+  );
+
+/**
  * @param {Problem} problem
  * @param {() => void} [goToField]
  */
 export function showProblem(problem, goToField) {
   const action = goToField && button("Go to the field", goToField);
-  const text = element("p", {}, element("strong", {}, `${problem.title}. `), problem.detail);
   byId("problem", HTMLElement).replaceChildren(
-    element("div", { class: "notice failure" }, text, action),
+    notice("notice failure", problem.title, problem.detail, action),
   );
 }
 
@@ -81,11 +94,7 @@ export function showStatus({ state, answer, problem }, progress, goToField) {
   else byId("problem", HTMLElement).replaceChildren();
   byId("warnings", HTMLElement).replaceChildren(
     ...warningsOf(answer ?? {}).map(({ code, detail }) =>
-      element(
-        "div",
-        { class: "notice" },
-        element("p", {}, element("strong", {}, `${code} `), detail),
-      ),
+      notice("notice", "Warning", detail, element("code", {}, code)),
     ),
   );
 }

@@ -57,12 +57,22 @@ function powerOfTen(exponent) {
 }
 
 /**
+ * 1, 2 or 5 times a power of ten: the least such step that does not give too many ticks.
+ * @param {number} length
+ */
+function roundStep(length) {
+  const least = length / MOST_TICKS;
+  const unit = 10 ** Math.floor(Math.log10(least));
+  return unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
+}
+
+/**
  * Whole decades where there are enough of them, and 1, 2 and 5 within them otherwise.
  * @param {number} min
  * @param {number} max
  */
 function logTicks(min, max) {
-  const stride = Math.max(1, Math.ceil((max - min) / MOST_TICKS));
+  const stride = Math.max(1, roundStep(max - min));
   const factors = max - min >= 2.5 ? [1] : [1, 2, 5];
   const ticks = [];
   for (let decade = Math.floor(min / stride) * stride; decade <= max; decade += stride) {
@@ -81,9 +91,7 @@ export function roundTicks(axis, min, max) {
   const decades = axis.log ? logTicks(min, max) : [];
   if (decades.length >= FEWEST_TICKS) return decades;
   const [low, high] = [valueAt(axis, min), valueAt(axis, max)];
-  const least = (high - low) / MOST_TICKS;
-  const unit = 10 ** Math.floor(Math.log10(least));
-  const step = unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
+  const step = roundStep(high - low);
   const first = Math.ceil(low / step);
   const ticks = Array.from({ length: MOST_TICKS + 1 }, (_, i) => (first + i) * step);
   return high > low ? ticks.filter((tick) => tick <= high).map((tick) => place(axis, tick)) : [min];

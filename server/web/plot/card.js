@@ -71,7 +71,9 @@ export class Card {
     // Chart.js knows a dataset by identity; a series hidden through the legend should stay so.
     chart.data.datasets = datasets.map((fresh, index) => {
       const old = chart.data.datasets[index];
-      return old && old.label === fresh.label ? Object.assign(old, fresh) : fresh;
+      // It would keep drawing the old line of a dataset that has turned into dots.
+      const same = old && old.label === fresh.label && old.showLine === fresh.showLine;
+      return same ? Object.assign(old, fresh) : fresh;
     });
     chart.options = { animation: false, maintainAspectRatio: false, ...options };
     chart.update();

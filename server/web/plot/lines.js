@@ -21,6 +21,15 @@ import { chartColours, seriesStyle } from "./palette.js";
 /** So few points are marked, since the straight lines between them are not the solution. */
 const SPARSE = 30;
 const CROWDED = 600;
+const BAND_OPACITY = 0.22;
+
+/**
+ * How a band looks where `layers` of them lie over each other.
+ * @param {string} colour that starts as #rrggbb
+ * @param {number} layers
+ */
+const bandColour = (colour, layers) =>
+  colour.slice(0, 7) + Math.round(255 * (1 - (1 - BAND_OPACITY) ** layers)).toString(16);
 
 /**
  * @param {Lines} lines
@@ -49,8 +58,8 @@ function dataset({ x, y }, { label, rows, look = "line", style, ...columns }) {
   const edge = {
     borderWidth: 0,
     pointRadius: 0,
-    borderColor: `${colour}00`,
-    backgroundColor: `${colour}38`,
+    borderColor: "transparent",
+    backgroundColor: bandColour(colour, 1),
   };
   const looks = {
     line: {},
@@ -79,6 +88,7 @@ function dataset({ x, y }, { label, rows, look = "line", style, ...columns }) {
  */
 function legendOf(chart, series) {
   const sets = /** @type {ReturnType<typeof dataset>[]} */ (chart.data.datasets);
+  let bands = 0;
   const items = sets.map((set, datasetIndex) => {
     const stroke = set.showLine && !set.fill;
     return {
@@ -86,7 +96,9 @@ function legendOf(chart, series) {
       text: set.label ?? "",
       hidden: !chart.isDatasetVisible(datasetIndex),
       fontColor: chartColours().text,
-      fillStyle: String(set.backgroundColor),
+      fillStyle: set.fill
+        ? bandColour(String(set.backgroundColor), ++bands)
+        : String(set.backgroundColor),
       strokeStyle: String(set.borderColor),
       lineWidth: stroke ? 3 : 0,
       lineDash: /** @type {number[]} */ (set.borderDash).map((length) => length / 2),

@@ -43,10 +43,10 @@ function variedAxis({ columns, request }, column) {
  * Draws a heat map if the rows are a whole grid of two names.
  * @param {Board} board
  * @param {Sweep} sweep
- * @param {import("../../plot/card.js").Heading} heading
- * @param {import("../../plot/axes.js").Axis} z
+ * @param {string[]} results the columns to choose from
+ * @param {boolean} log
  */
-function drawGrid(board, sweep, heading, z) {
+function drawGrid(board, sweep, results, log) {
   const { columns, data } = sweep;
   const lines = [
     ...groupBy(
@@ -59,12 +59,15 @@ function drawGrid(board, sweep, heading, z) {
     (line) => line.length === first.length && line.every((row, i) => row[2] === first[i][2]),
   );
   if (!aligned || lines.length < 3 || first.length < 3) return;
-  const result = columns.indexOf(z.label);
+  const shown = board.choice("result", "Result", plainOptions(results));
+  const result = columns.indexOf(shown.value);
   board.heat("grid", {
-    ...heading,
+    title: "Over the grid",
+    wide: true,
+    controls: [shown],
     x: variedAxis(sweep, 1),
     y: variedAxis(sweep, 2),
-    z,
+    z: { label: shown.value, log },
     xs: lines.map(([row]) => Number(row[1])),
     ys: first.map((row) => Number(row[2])),
     values: lines.map((line) => line.map((row) => row[result])),
@@ -88,6 +91,7 @@ function drawResults(board, sweep) {
   const isCurve = varied.length === 1 && !request.samples && !data.thinned;
   const rows = isCurve ? data.kept.toSorted((a, b) => Number(a[x]) - Number(b[x])) : data.kept;
 
+  if (varied.length === 2) drawGrid(board, sweep, results, scale.log);
   shown.names.forEach((species, index) =>
     board.lines(`result-${index + 1}`, {
       title: `${species} against ${against.value}`,
@@ -106,14 +110,6 @@ function drawResults(board, sweep) {
           look: isCurve ? "line" : "dots",
         })),
     }),
-  );
-  if (varied.length !== 2) return;
-  const result = board.choice("result", "Result", plainOptions(results));
-  drawGrid(
-    board,
-    sweep,
-    { title: "Over the grid", wide: true, controls: [result] },
-    { label: result.value, log: scale.log },
   );
 }
 
