@@ -148,8 +148,18 @@ static vt_status skip_to(vt_run *run, double t, vt_error *err) {
     return t == run->end ? vt_record_final_events(run, err) : VT_OK;
 }
 
+/* Steps may shrink without end towards a switch that is singular, though it is no pole. */
+static vt_status recover(vt_run *run, vt_error *err) {
+    const vt_finding *next = &run->timetable.next;
+    bool is_at_switch =
+        next->found && fabs(next->clear - run->t) <= 100 * DBL_EPSILON * fabs(run->t);
+    if (!is_at_switch) return vt_resolve_collapse(run, err);
+    run->h = 0;
+    return skip_to(run, next->beyond, err);
+}
+
 static vt_status take_adaptive_step(vt_run *run, vt_error *err) {
-    if (vt_step_has_collapsed(run)) return vt_resolve_collapse(run, err);
+    if (vt_step_has_collapsed(run)) return recover(run, err);
     double target = run->t + run->h;
     if (!vt_is_before(run, target, run->end)) target = run->end;
     if (run->timetable.watch.count > 0) VT_TRY(vt_look_ahead(run, &target, err));
