@@ -197,9 +197,10 @@ static vt_status refuse_mixed_forms(vt_field request, vt_error *err) {
 }
 
 static void number_inputs(const vt_cases *cases) {
-    vt_quantity *end = cases->quantities + cases->quantity_count;
-    for (vt_quantity *quantity = cases->quantities; quantity < end; quantity++) {
-        for (const vt_quantity *other = cases->quantities; other < end; other++) {
+    for (size_t k = 0; k < cases->quantity_count; k++) {
+        vt_quantity *quantity = &cases->quantities[k];
+        for (size_t j = 0; j < cases->quantity_count; j++) {
+            const vt_quantity *other = &cases->quantities[j];
             quantity->input += !other->is_species && other->index < quantity->index;
         }
     }
@@ -225,12 +226,16 @@ vt_status vt_cases_read(vt_task *task, vt_model_source *source, vt_cases *out, v
 static vt_status fail_unknown(vt_task *task, const vt_model_source *source, vt_field field,
                               vt_error *err) {
     size_t count = source->species.count;
-    const char **names = VT_NEW(task->arena, const char *, count + source->spec.parameter_count);
+    const vt_catalogue_model *catalogue = source->catalogue;
+    size_t aliases = catalogue ? catalogue->alias_count : 0;
+    const char **names =
+        VT_NEW(task->arena, const char *, count + source->spec.parameter_count + aliases);
     VT_TRY(vt_arena_check(task->arena, err));
     memcpy(names, source->species.names, count * sizeof *names);
     for (size_t i = 0; i < source->spec.parameter_count; i++) {
         if (source->model->parameter_used[i]) names[count++] = source->parameters[i].name;
     }
+    for (size_t i = 0; i < aliases; i++) names[count++] = catalogue->aliases[i].alias;
     return vt_field_fail_unknown(field, "name", field.key, names, count, err);
 }
 

@@ -59,7 +59,7 @@ VT_VECTORIZED static void apply_function(vt_op op, double *restrict out, const d
 }
 
 VT_INLINE void apply(vt_op op, double *restrict out, const double *restrict a,
-                         const double *restrict b, const double *restrict c) {
+                     const double *restrict b, const double *restrict c) {
     switch (op) {
     case VT_OP_NEG: UNROLLED(-a[l]); break;
     case VT_OP_SQRT: UNROLLED(sqrt(a[l])); break;

@@ -94,6 +94,9 @@ bool vt_admit_case(vt_batch *batch, int lane, const double *inputs, const double
     double h = first_step(batch, lane, initial);
     if (!(h > plan->shortest_step)) return false;
 
+    for (size_t i = 0; i < plan->ivp->model->input_count; i++) {
+        vt_lanes_state(&batch->bumps, plan->size + i)[lane] = inputs[i];
+    }
     vt_pace *pace = &batch->pace;
     pace->t[lane] = plan->ivp->t0;
     pace->h[lane] = h;

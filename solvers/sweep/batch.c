@@ -10,7 +10,8 @@ enum { FIRST_EVALUATIONS = 2 };
 _Static_assert(VT_LANES == 32, "`occupied` has a bit for each lane");
 
 size_t vt_batch_bytes(const vt_batch_plan *plan) {
-    size_t row_count = plan->tape.register_count + VT_SPECIES_ROWS * plan->size;
+    size_t row_count = plan->tape.register_count + VT_SPECIES_ROWS * plan->size +
+                       plan->screen.bumps.register_count + plan->screen.bumps.output_count;
     return sizeof(vt_batch) + row_count * sizeof(vt_row);
 }
 
@@ -23,6 +24,8 @@ vt_status vt_batch_create(vt_arena *arena, const vt_batch_plan *plan, vt_batch *
     batch->plan = plan;
     batch->registers = lanes.registers;
     batch->species = (void *)(lanes.registers + plan->tape.register_count);
+    batch->bumps_before = vt_alloc_aligned(arena, plan->screen.bumps.output_count, sizeof(vt_row));
+    VT_TRY(vt_lanes_create(arena, &plan->screen.bumps, &batch->bumps, err));
     batch->ranges = vt_interval_registers(arena, &plan->screen.tape);
     batch->scratch = VT_NEW(arena, double, 4 * plan->size);
     vt_expressions rates = vt_model_expressions(model, model->rates, plan->size);
@@ -86,7 +89,8 @@ static void record_summary(vt_batch *batch, int lane) {
     double share = batch->pace.step[lane] / (ivp->t1 - ivp->t0);
     for (size_t i = 0; i < batch->plan->size; i++) {
         vt_arc arc = arc_of(batch, lane, i);
-        vt_summary_add(record + i * VT_SUMMARY_SIZE, &arc, share, batch->species[i][VT_ROW_Y1][lane]);
+        vt_summary_add(record + i * VT_SUMMARY_SIZE, &arc, share,
+                       batch->species[i][VT_ROW_Y1][lane]);
     }
 }
 
@@ -132,7 +136,8 @@ static bool may_end_on_blow_up(const vt_batch *batch, int lane) {
     for (size_t i = 0; i < batch->plan->size; i++) {
         double y = batch->species[i][VT_ROW_Y][lane];
         double growth = (ivp->t1 - ivp->t0) * batch->species[i][VT_ROW_K][lane] / y;
-        if (SUDDEN * growth > 1 && fabs(y) > SOARED * fabs(batch->species[i][VT_ROW_INITIAL][lane])) return true;
+        if (SUDDEN * growth > 1 && fabs(y) > SOARED * fabs(batch->species[i][VT_ROW_INITIAL][lane]))
+            return true;
     }
     return false;
 }
@@ -142,7 +147,8 @@ static void finish_case(const vt_batch *batch, int lane) {
     const vt_tenant *tenant = &batch->tenants[lane];
     vt_outcome *outcome = tenant->outcome;
     for (size_t i = 0; i < plan->size; i++) {
-        if (plan->recording.kind == VT_RECORD_FINAL) outcome->record[i] = batch->species[i][VT_ROW_Y][lane];
+        if (plan->recording.kind == VT_RECORD_FINAL)
+            outcome->record[i] = batch->species[i][VT_ROW_Y][lane];
         if (plan->recording.kind != VT_RECORD_SUMMARY) continue;
         vt_summary_finish(outcome->record + i * VT_SUMMARY_SIZE);
     }
@@ -160,6 +166,7 @@ void vt_batch_step(vt_batch *batch) {
     vt_pace *pace = &batch->pace;
     vt_attempt_steps(batch);
     vt_judge_steps(batch);
+    if (batch->bumps.tape->output_count > 0) vt_check_bumps(batch);
     if (batch->plan->recording.kind != VT_RECORD_FINAL) record_steps(batch);
     vt_commit_steps(batch);
 

@@ -94,6 +94,9 @@ struct vt_batch {
     vt_row *registers;
     vt_row (*species)[VT_SPECIES_ROWS]; /* the last of the registers */
 
+    vt_lanes bumps; /* of the screen */
+    vt_row *bumps_before;
+
     vt_tenant tenants[VT_LANES];
     uint32_t occupied; /* a bit for each lane */
 
@@ -109,6 +112,9 @@ bool vt_admit_case(vt_batch *batch, int lane, const double *inputs, const double
 /* stages.c */
 void vt_attempt_steps(vt_batch *batch);
 void vt_compute_arcs(vt_batch *batch);
+
+/* bumps.c: follows vt_judge_steps. */
+void vt_check_bumps(vt_batch *batch);
 
 /* pace.c: judging the attempt, and then moving the lanes that passed. */
 void vt_judge_steps(vt_batch *batch);

@@ -95,13 +95,16 @@ static vt_status plan_stage(vt_arena *arena, vt_batch_plan *plan, int j, uint32_
             place[output] = k;
         } else {
             /* The rate is a leaf, a coefficient or another species' rate: adding zero copies it. */
-            code[stage->tape.length++] = (vt_instruction){
-                .op = VT_OP_ADD, .target = k, .a = place[output], .b = species_row(plan, i, VT_ROW_ZERO)};
+            code[stage->tape.length++] = (vt_instruction){.op = VT_OP_ADD,
+                                                          .target = k,
+                                                          .a = place[output],
+                                                          .b = species_row(plan, i, VT_ROW_ZERO)};
         }
     }
     for (size_t n = 0; n < tape->length; n++) {
         vt_instruction old = tape->code[n];
-        code[n] = (vt_instruction){old.op, place[old.target], place[old.a], place[old.b], place[old.c]};
+        code[n] =
+            (vt_instruction){old.op, place[old.target], place[old.a], place[old.b], place[old.c]};
     }
     return VT_OK;
 }

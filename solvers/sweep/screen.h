@@ -14,6 +14,8 @@ typedef struct {
     /* The switches and poles, over the species followed by the inputs. */
     vt_guards guards;
     vt_tape tape;
+    /* Over the same, for the lanes to watch: the `node` and the `origin` of each bump. */
+    vt_tape bumps;
     vt_interval span;
 } vt_screen;
 
