@@ -301,6 +301,7 @@ paths:
                   - $ref: "#/components/schemas/SimulateRequest"
                   - $ref: "#/components/schemas/CompareRequest"
                   - $ref: "#/components/schemas/Fem1dRequest"
+                  - $ref: "#/components/schemas/SweepRequest"
         "401": { $ref: "#/components/responses/Unauthorized" }
         "404": { $ref: "#/components/responses/NotFound" }
         default: { $ref: "#/components/responses/OtherProblem" }
