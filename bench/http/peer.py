@@ -1,4 +1,4 @@
-"""The usual way to serve this model: FastAPI around SciPy's odeint."""
+"""The usual way to serve this model: FastAPI around SciPy's odeint, plain and tuned."""
 
 import numpy as np
 from fastapi import FastAPI
@@ -20,15 +20,19 @@ def rates(state: list[float], _: float, a: float, b: float, c: float, d: float) 
     return [x * (a - b * y), y * (d * x - c)]
 
 
-# Both choices favour the peer: async spares it a change of threads, and a ready JSONResponse
-# spares it FastAPI's slow walk over every number.
-async def simulate(request: Request) -> JSONResponse:
+def solve(request: Request) -> dict[str, object]:
     times = np.linspace(*request.t_span, request.output["points"])
     parameters = tuple(request.parameters[name] for name in "abcd")
     states = odeint(rates, request.initial, times, parameters, rtol=request.rtol, atol=1e-12)
-    rows = np.column_stack([times, states]).tolist()
-    return JSONResponse({"columns": ["t", "x", "y"], "data": rows, "status": "ok"})
+    return {"columns": ["t", "x", "y"], "data": np.column_stack([times, states]).tolist()}
+
+
+# async spares a change of threads but blocks every other request meanwhile, and a ready
+# JSONResponse spares FastAPI's slow walk over every number.
+async def solve_tuned(request: Request) -> JSONResponse:
+    return JSONResponse(solve(request))
 
 
 app = FastAPI()
-app.post("/simulate")(simulate)
+app.post("/simulate", response_model=None)(solve)
+app.post("/tuned")(solve_tuned)

@@ -1,4 +1,4 @@
-"""Requests per second under wrk, against FastAPI and odeint. Usage: run.py [SECONDS]"""
+"""Requests per second under wrk, against FastAPI and odeint. Usage: run.py [ROUNDS]"""
 
 import json
 import os
@@ -42,38 +42,40 @@ def achieved_error(server: Server) -> float:
     return float(np.max(np.abs(rows[:, 1:] / truth - 1)))
 
 
-def requests_per_second(server: Server, seconds: int) -> float:
+def requests_per_second(url: str) -> float:
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
         script.write('wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\n')
         script.write(f"wrk.body = [=[{json.dumps(REQUEST)}]=]\n")
         script.flush()
-        load = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "-s", script.name]
-        report = subprocess.check_output([*ON_CLIENT_CORE, *load, server.url("/simulate")]).decode()
+        load = ["wrk", "-t1", f"-c{CONNECTIONS}", "-d1s", "-s", script.name]
+        report = subprocess.check_output([*ON_CLIENT_CORE, *load, url]).decode()
     rate = re.search(r"Requests/sec:\s*([\d.]+)", report)
     if not rate or "Non-2xx" in report or "Socket errors" in report:
         raise RuntimeError(report)
     return float(rate[1])
 
 
-def measure(server: Server, seconds: int) -> tuple[float, float]:
-    return achieved_error(server), requests_per_second(server, seconds)
-
-
-def main(seconds: int) -> None:
-    with volterra(prefix=ON_SERVER_CORE) as server:
-        our_error, our_rate = measure(server, seconds)
+def main(rounds: int) -> None:
     port = free_port()
-    peer = [sys.executable, "-m", "uvicorn", "bench.http.peer:app", "--no-access-log"]
-    with running([*ON_SERVER_CORE, *peer, "--port", str(port)], port) as server:
-        their_error, their_rate = measure(server, seconds)
+    uvicorn = [sys.executable, "-m", "uvicorn", "bench.http.peer:app", "--no-access-log"]
+    with (
+        volterra(prefix=ON_SERVER_CORE) as ours,
+        running([*ON_SERVER_CORE, *uvicorn, "--port", str(port)], port) as peer,
+    ):
+        errors = [achieved_error(server) for server in (ours, peer)]
+        urls = [ours.url("/simulate"), peer.url("/simulate"), peer.url("/tuned")]
+        # In turns, so that a change in the machine's speed touches all.
+        turns = [[requests_per_second(url) for url in urls] for _ in range(rounds)]
+    our_rate, plain, tuned = (max(side) for side in zip(*turns))
 
-    bench.title(f"HTTP: one core each, {CONNECTIONS} connections for {seconds} s")
-    note = (
-        f"{our_rate:,.0f} against {their_rate:,.0f} requests/s; "
-        f"error {our_error:.0e} against {their_error:.0e}"
-    )
-    name = "Lotka-Volterra, rtol 1e-9, 201 points"
-    bench.report(name, 1 / our_rate, "FastAPI + odeint", 1 / their_rate, TARGET, note)
+    bench.title(f"HTTP: one core each, {CONNECTIONS} connections, the best of {rounds} seconds")
+    peers = [("FastAPI + odeint", plain, TARGET), ("the same, async with JSONResponse", tuned, 0)]
+    for name, rate, target in peers:
+        note = (
+            f"{our_rate:,.0f} against {rate:,.0f} requests/s; "
+            f"error {errors[0]:.0e} against {errors[1]:.0e}"
+        )
+        bench.report("Lotka-Volterra, 201 points", 1 / our_rate, name, 1 / rate, target, note)
 
 
 if __name__ == "__main__":
