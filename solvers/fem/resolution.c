@@ -15,11 +15,13 @@ static const double STEEP_FALL = 2;
 static size_t find_kink(const vt_monitor *monitor, size_t species, const double *u) {
     const vt_mesh *mesh = &monitor->space->problem.mesh;
     const vt_extent *extent = &monitor->extents[species];
-    const double *x = mesh->nodes;
+    const double *link = monitor->space->media[species].diffusion.to[0];
     double range = fmax(extent->high - extent->low, SLIGHT * extent->size);
     double most = MOST_BEND[mesh->degree] * fmax(range, NEGLIGIBLE * extent->peak);
     for (size_t i = 1; i + 1 < mesh->count; i++) {
-        double part = (x[i] - x[i - 1]) / (x[i + 1] - x[i - 1]);
+        if (!(link[i - 1] > 0 && link[i] > 0)) continue;
+        /* The chord bends where D jumps, as a steady flow does. */
+        double part = link[i] / (link[i - 1] + link[i]);
         if (fabs(u[i] - (1 - part) * u[i - 1] - part * u[i + 1]) > most) return i;
     }
     return VT_NOT_FOUND;

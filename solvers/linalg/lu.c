@@ -1,5 +1,7 @@
 #include "solvers/linalg/lu.h"
 
+#include "solvers/model/lanes.h"
+
 #include <lapacke.h>
 #include <math.h>
 
@@ -11,14 +13,36 @@ static bool is_small(vt_shape shape) {
     return !shape.banded && shape.size <= LARGEST_SMALL;
 }
 
+/* Bands up to this half width have loops unrolled for them. */
+enum { WIDEST_NARROW = 5 };
+/* A band whose elimination would lose more than four digits goes to LAPACK, which interchanges. */
+static const double MOST_GROWTH = 1e4;
+
+#define KERNEL static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 5")
+
+KERNEL double complex complex_product(double complex a, double complex b) {
+    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
+                             creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
+KERNEL double complex complex_reciprocal(double complex a) {
+    double scale = 1 / (creal(a) * creal(a) + cimag(a) * cimag(a));
+    return __builtin_complex(scale * creal(a), -scale * cimag(a));
+}
+
 #define SCALAR double
 #define LU vt_lu
 #define LAPACK(routine) LAPACKE_d##routine##_work
 #define SIZE_OF(entry) fabs(entry)
+#define TIMES(a, b) ((a) * (b))
+#define RECIPROCAL(a) (1 / (a))
 #include "solvers/linalg/lu_template.h"
 
 #define SCALAR double complex
 #define LU vt_complex_lu
 #define LAPACK(routine) LAPACKE_z##routine##_work
 #define SIZE_OF(entry) (fabs(creal(entry)) + fabs(cimag(entry)))
+#define TIMES complex_product
+#define RECIPROCAL complex_reciprocal
 #include "solvers/linalg/lu_template.h"

@@ -2,7 +2,8 @@
  *   SCALAR           the type of an entry
  *   LU               the struct, and the prefix of its functions
  *   LAPACK(routine)  the LAPACKE function of that type
- *   SIZE_OF(entry)   the magnitude that pivots are chosen by */
+ *   SIZE_OF(entry)   the magnitude that pivots are chosen by
+ *   TIMES(a, b), RECIPROCAL(a)   arithmetic that takes no care of overflow */
 
 #define PASTE(prefix, name) prefix##_##name
 #define EXPAND_AND_PASTE(prefix, name) PASTE(prefix, name)
@@ -13,14 +14,17 @@ struct LU {
     size_t stride; /* a band has half_band more rows on top, for what pivoting fills in */
     SCALAR *entries;
     lapack_int *pivots;
+    bool is_plain_band; /* factored by band_template.h */
 };
+
+#include "solvers/linalg/band_template.h"
 
 vt_status FUNCTION(create)(vt_arena *arena, vt_shape shape, LU **out, vt_error *err) {
     size_t stride = shape.banded ? 3 * shape.half_band + 1 : shape.size;
     LU factors = {
         .shape = shape,
         .stride = stride,
-        .entries = vt_alloc(arena, shape.size, stride * sizeof(SCALAR)),
+        .entries = vt_alloc(arena, shape.size + 2 * shape.half_band, stride * sizeof(SCALAR)),
         .pivots = VT_NEW(arena, lapack_int, shape.size),
     };
     *out = vt_copy(arena, &factors, 1, sizeof factors);
@@ -92,6 +96,11 @@ static void FUNCTION(solve_small)(const LU *lu, SCALAR *x) {
 }
 
 bool FUNCTION(factor)(LU *lu, SCALAR shift, const vt_matrix *mass, const vt_matrix *jacobian) {
+    if (lu->shape.banded) {
+        FUNCTION(fill_band)(lu, shift, mass, jacobian);
+        lu->is_plain_band = FUNCTION(factor_band)(lu);
+        if (lu->is_plain_band) return true;
+    }
     FUNCTION(fill)(lu, shift, mass, jacobian);
     if (is_small(lu->shape)) return FUNCTION(factor_small)(lu);
     lapack_int n = (lapack_int)lu->shape.size;
@@ -109,6 +118,8 @@ void FUNCTION(solve)(const LU *lu, SCALAR *x) {
     lapack_int stride = (lapack_int)lu->stride;
     if (is_small(lu->shape)) {
         FUNCTION(solve_small)(lu, x);
+    } else if (lu->is_plain_band) {
+        FUNCTION(solve_band)(lu, x);
     } else if (lu->shape.banded) {
         LAPACK(gbtrs)
         (LAPACK_COL_MAJOR, 'N', n, band, band, 1, lu->entries, stride, lu->pivots, x, n);
@@ -121,3 +132,5 @@ void FUNCTION(solve)(const LU *lu, SCALAR *x) {
 #undef LU
 #undef LAPACK
 #undef SIZE_OF
+#undef TIMES
+#undef RECIPROCAL

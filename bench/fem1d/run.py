@@ -1,0 +1,164 @@
+"""/fem1d against NumPy and SciPy, and how its cost grows.
+
+Our time is the answer's `stats.seconds`: reading the request, assembling, solving and writing.
+"""
+
+import json
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bench.fem1d import peers
+from bench.support import bench
+from scripts.serving import Server, volterra
+
+Request = dict[str, Any]
+
+TARGET_ERROR = 1e-5
+# Eight to a decade, from loose to tight.
+TOLERANCES = [10 ** (-k / 8) for k in range(16, 80)]
+
+
+def solve(server: Server, request: Request) -> Any:
+    answer = json.loads(server.fetch("/fem1d", request).body)
+    if answer["status"] != "ok":
+        raise RuntimeError(answer)
+    return answer
+
+
+def best_seconds(server: Server, request: Request) -> float:
+    times: list[float] = []
+    end = time.perf_counter() + bench.TOTAL_SECONDS
+    while len(times) < bench.LEAST_CALLS or time.perf_counter() < end:
+        times.append(solve(server, request)["stats"]["seconds"])
+    return min(times)
+
+
+def profiles(answer: Any) -> peers.Array:
+    """By frame, species and node."""
+    return np.array([list(frame["values"].values()) for frame in answer["frames"]], dtype=float)
+
+
+def patch_request(elements: int, steps: int = peers.STEPS) -> Request:
+    patch = "(0.4 < s && s < 0.6)"
+    return {
+        "model": "lotka_volterra",
+        "parameters": peers.RATES,
+        "diffusion": peers.DIFFUSION,
+        "elements": elements,
+        "initial": {"x": f"100*{patch}", "y": f"10*{patch}"},
+        "scheme": {"name": "semi_implicit", "dt": peers.DT},
+        "t_span": [0, peers.DT * steps],
+        "output": {"times": [peers.DT * steps]},
+    }
+
+
+def brusselator_request(elements: int, rtol: float) -> Request:
+    return {
+        "model": {"equations": {"u": "1 + u^2*v - 4*u", "v": "3*u - u^2*v"}},
+        "diffusion": peers.BRUSSELATOR_DIFFUSION,
+        "elements": elements,
+        "initial": {"u": "1 + sin(2*pi*s)", "v": 3},
+        "boundary": {
+            "u": {"left": {"value": 1}, "right": {"value": 1}},
+            "v": {"left": {"value": 3}, "right": {"value": 3}},
+        },
+        "rtol": rtol,
+        "t_span": [0, peers.TIMES[-1]],
+        "output": {"times": peers.TIMES},
+    }
+
+
+def fixed_steps(server: Server, elements: int, target: float) -> None:
+    request = patch_request(elements)
+    theirs = peers.semi_implicit(elements)
+    difference = np.max(np.abs(profiles(solve(server, request))[0] - theirs)) / np.max(theirs)
+    if not difference < 1e-8:
+        raise RuntimeError(f"the two results differ by {difference:.1e}")
+    bench.report(
+        f"semi_implicit, {elements:,} elements, {peers.STEPS:,} steps",
+        best_seconds(server, request),
+        "NumPy, dpttrf reused",
+        bench.seconds(partial(peers.semi_implicit, elements)),
+        target,
+        f"results differ by {difference:.0e}",
+    )
+
+
+def adaptive(server: Server, elements: int) -> None:
+    """Each side gets the loosest tolerance that meets the target error in time, on one mesh."""
+    reference = peers.brusselator(elements, 1e-12)
+
+    def our_error(rtol: float) -> float:
+        ours = profiles(solve(server, brusselator_request(elements, rtol)))
+        return float(np.max(np.abs(ours[:, :, 1:-1] - reference)))
+
+    def their_error(rtol: float) -> float:
+        return float(np.max(np.abs(peers.brusselator(elements, rtol) - reference)))
+
+    our_rtol = next(rtol for rtol in TOLERANCES if our_error(rtol) <= TARGET_ERROR)
+    their_rtol = next(rtol for rtol in TOLERANCES if their_error(rtol) <= TARGET_ERROR)
+    bench.report(
+        f"adaptive, Brusselator, {elements} elements",
+        best_seconds(server, brusselator_request(elements, our_rtol)),
+        "SciPy's banded LSODA, exact Jacobian",
+        bench.seconds(partial(peers.brusselator, elements, their_rtol)),
+        2,
+        f"errors {our_error(our_rtol):.1e} and {their_error(their_rtol):.1e} at rtol "
+        f"{our_rtol:.1e} and {their_rtol:.1e}",
+    )
+
+
+def cost(request: Request) -> tuple[float, float]:
+    """Seconds for each attempted step, and the megabytes that a fresh server grows by."""
+    with volterra() as server:
+        solve(server, patch_request(1))
+        idle = server.megabytes("VmHWM")
+        stats = solve(server, request)["stats"]
+        growth = server.megabytes("VmHWM") - idle
+        return best_seconds(server, request) / (stats["steps"] + stats["rejected"]), growth
+
+
+def verdict(ratio: float, most: float) -> str:
+    return f"{ratio:.1f} (at most {most:g}: {'met' if ratio <= most else 'MISSED'})"
+
+
+def growth_row(name: str, small: Request, large: Request) -> None:
+    (small_time, small_memory), (large_time, large_memory) = cost(small), cost(large)
+    print(
+        f"| {name}, {small['elements']:,} to {large['elements']:,} elements "
+        f"| {verdict(large_time / small_time, 13)} | {verdict(large_memory / small_memory, 13)} "
+        f"| {bench.duration(large_time)} a step and {large_memory:.0f} MB at the larger |",
+        flush=True,
+    )
+
+
+def frames_row(few: int, many: int) -> None:
+    peaks = []
+    for points in (few, many):
+        with volterra() as server:
+            solve(server, patch_request(1000) | {"output": {"points": points}})
+            peaks.append(server.megabytes("VmHWM"))
+    print(
+        f"| 1,000 elements, {few:,} to {many:,} frames | | {verdict(peaks[1] / peaks[0], 1.1)} "
+        f"| the whole server peaks at {peaks[1]:.1f} MB |"
+    )
+
+
+def main() -> None:
+    bench.pin()
+    bench.title("Reaction-diffusion")
+    with volterra() as server:
+        fixed_steps(server, 60, 20)
+        fixed_steps(server, 10_000, 3)
+        adaptive(server, 500)
+    print("\n| Ten times the size | Time for each step | Memory | Notes |\n|---|---|---|---|")
+    growth_row("semi_implicit", patch_request(10_000, 200), patch_request(100_000, 200))
+    growth_row("adaptive", brusselator_request(1000, 1e-3), brusselator_request(10_000, 1e-3))
+    frames_row(100, 1000)
+
+
+if __name__ == "__main__":
+    main()
