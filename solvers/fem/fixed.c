@@ -202,13 +202,11 @@ static vt_status advance_species(stepper *self, const vt_step *step, size_t spec
     double t = step->t + self->implicitness * step->h; /* of the boundary fluxes */
     if (self->linearized) {
         VT_TRY(linearize(self, species, t, u, load, err));
+        vt_space_transport(space, t, species, u, load);
     } else {
-        const vt_nodal *reactions = self->lines->reactions;
         VT_TRY(update_factors(self, species, t, err));
-        vt_space_weigh(space, vt_nodal_values(reactions, VT_LEFT, species),
-                       vt_nodal_values(reactions, VT_RIGHT, species), load);
+        vt_space_load(space, t, species, u, self->lines->reactions, load);
     }
-    vt_space_transport(space, t, species, u, load);
     solve(self, species, step->t + step->h, u, load);
     return VT_OK;
 }

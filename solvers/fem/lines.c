@@ -30,9 +30,8 @@ static void rates(void *context, double t, const double *y, double *f) {
     for (size_t s = 0; s < space->species_count; s++) {
         const double *left = vt_nodal_values(lines->reactions, VT_LEFT, s);
         const double *right = vt_nodal_values(lines->reactions, VT_RIGHT, s);
-        vt_space_weigh(space, left, right, load);
+        vt_space_load(space, t, s, lines->profile + s * nodes, lines->reactions, load);
         vt_links_exchange(&space->media[s].mass, nodes, left, right, load);
-        vt_space_transport(space, t, s, lines->profile + s * nodes, load);
         for (int side = 0; side < VT_SIDES; side++) {
             vt_end_state end = vt_space_end(space, t, s, side);
             if (end.pinned) load[end.node] = isfinite(end.level) ? 0 : NAN;

@@ -1,5 +1,7 @@
 #include "solvers/fem/nodal.h"
 
+#include "solvers/linalg/quad.h"
+
 #include <float.h>
 #include <string.h>
 
@@ -24,6 +26,12 @@ static vt_status check_work(const vt_tape *tape, size_t points, vt_error *err) {
 
 static size_t block_length(size_t first, size_t count) {
     return count - first < VT_LANES ? count - first : VT_LANES;
+}
+
+/* The last block goes back over some nodes, so as to be whole. */
+static size_t block_start(size_t next, size_t count) {
+    if (next + VT_LANES <= count) return next;
+    return count < VT_LANES ? 0 : count - VT_LANES;
 }
 
 vt_status vt_evaluate_along(vt_arena *arena, const vt_expressions *source, const double *positions,
@@ -90,9 +98,10 @@ static double position_beside(const vt_mesh *mesh, size_t node, size_t side) {
 }
 
 static void record_habitat(vt_nodal *nodal, const vt_mesh *mesh) {
-    double(*record)[VT_LANES] = nodal->habitat;
+    vt_row *record = nodal->habitat;
     for (size_t side = 0; side < nodal->sides; side++) {
-        for (size_t first = 0; first < nodal->nodes; first += VT_LANES) {
+        for (size_t next = 0; next < nodal->nodes; next += VT_LANES) {
+            size_t first = block_start(next, nodal->nodes);
             for (size_t l = 0; l < block_length(first, nodal->nodes); l++) {
                 vt_lanes_input(&nodal->lanes, 0)[l] = position_beside(mesh, first + l, side);
             }
@@ -136,24 +145,39 @@ vt_status vt_nodal_create_growth(vt_arena *arena, const vt_fem_problem *problem,
     return vt_nodal_create(arena, problem, roots, model->species_count, out, err);
 }
 
-void vt_nodal_evaluate(vt_nodal *nodal, double t, const double *profile) {
+static inline __attribute__((always_inline)) void copy(double *to, const double *from,
+                                                       size_t length) {
+    if (length < VT_LANES) {
+        for (size_t l = 0; l < length; l++) to[l] = from[l];
+        return;
+    }
+#pragma GCC unroll 8
+    for (int l = 0; l < VT_LANES; l += VT_QUAD_SIZE) VT_QUAD_AT(to + l) = VT_QUAD(from + l);
+}
+
+VT_VECTORIZED static void evaluate(vt_nodal *nodal, double t, const double *profile) {
     const vt_lanes *lanes = &nodal->lanes;
     size_t nodes = nodal->nodes;
-    double(*record)[VT_LANES] = nodal->habitat;
-    for (size_t l = 0; l < VT_LANES; l++) vt_lanes_time(lanes)[l] = t;
+    size_t length = block_length(0, nodes);
+    vt_row *record = nodal->habitat;
+    VT_EACH_LANE(l) vt_lanes_time(lanes)[l] = t;
     for (size_t side = 0; side < nodal->sides; side++) {
-        for (size_t first = 0; first < nodes; first += VT_LANES) {
-            size_t bytes = block_length(first, nodes) * sizeof(double);
+        for (size_t next = 0; next < nodes; next += VT_LANES) {
+            size_t first = block_start(next, nodes);
             for (size_t s = 0; s < nodal->tape.state_count; s++) {
-                memcpy(vt_lanes_state(lanes, s), profile + s * nodes + first, bytes);
+                copy(vt_lanes_state(lanes, s), profile + s * nodes + first, length);
             }
             for (size_t k = 0; k < nodal->kept_count; k++) {
-                memcpy(lanes->registers[nodal->kept[k]], record++, sizeof *record);
+                copy(lanes->registers[nodal->kept[k]], *record++, VT_LANES);
             }
             vt_lanes_run(lanes);
             for (size_t r = 0; r < nodal->tape.output_count; r++) {
-                memcpy(nodal->values[side] + r * nodes + first, vt_lanes_output(lanes, r), bytes);
+                copy(nodal->values[side] + r * nodes + first, vt_lanes_output(lanes, r), length);
             }
         }
     }
+}
+
+void vt_nodal_evaluate(vt_nodal *nodal, double t, const double *profile) {
+    evaluate(nodal, t, profile);
 }

@@ -1,7 +1,5 @@
 #include "solvers/fem/space.h"
 
-#include "solvers/fem/nodal.h"
-
 /* Gauss-Legendre on [0, 1]. Its points lie inside the element, so D may jump at a vertex. */
 enum { GAUSS = 3 };
 static const double GAUSS_POINT[GAUSS] = {0.1127016653792583, 0.5, 0.8872983346207417};
@@ -128,6 +126,7 @@ static vt_status prepare_ends(vt_arena *arena, vt_space *space, vt_error *err) {
     space->end_root_count = VT_SIDES * per_side;
     space->end_roots = VT_NEW(arena, vt_node_id, space->end_root_count);
     space->end_values = VT_NEW(arena, double, space->end_root_count);
+    space->ends = vt_alloc(arena, space->species_count, sizeof *space->ends);
     VT_TRY(vt_arena_check(arena, err));
     for (size_t side = 0; side < VT_SIDES; side++) {
         vt_node_id *roots = space->end_roots + side * per_side;
@@ -144,8 +143,7 @@ static vt_status prepare_ends(vt_arena *arena, vt_space *space, vt_error *err) {
     vt_expressions source = {
         .graph = graph, .roots = space->end_roots, .root_count = space->end_root_count};
     VT_TRY(vt_evaluator_create(arena, &source, NULL, &space->end_evaluator, err));
-    space->end_time = problem->t0;
-    vt_evaluate(&space->end_evaluator, problem->t0, NULL, space->end_values);
+    vt_space_update_ends(space, problem->t0);
     return VT_OK;
 }
 
@@ -167,21 +165,22 @@ vt_status vt_space_create(vt_arena *arena, const vt_fem_problem *problem, vt_spa
     return prepare_ends(arena, out, err);
 }
 
-vt_end_state vt_space_end(vt_space *space, double t, size_t species, int side) {
-    if (space->ends_vary && t != space->end_time) {
-        space->end_time = t;
-        vt_evaluate(&space->end_evaluator, t, NULL, space->end_values);
+void vt_space_update_ends(vt_space *space, double t) {
+    space->end_time = t;
+    vt_evaluate(&space->end_evaluator, t, NULL, space->end_values);
+    const double *values = space->end_values;
+    for (int side = 0; side < VT_SIDES; side++) {
+        for (size_t s = 0; s < space->species_count; s++, values += ROOTS_PER_END) {
+            vt_end_kind kind = space->problem.species[s].ends[side].kind;
+            space->ends[s][side] = (vt_end_state){
+                .pinned = kind == VT_END_VALUE,
+                .node = side == VT_LEFT ? 0 : space->nodes - 1,
+                .level = values[0],
+                .inflow = kind == VT_END_FLUX ? values[0] : values[0] * values[1],
+                .leak = values[1],
+            };
+        }
     }
-    const double *values =
-        space->end_values + ROOTS_PER_END * ((size_t)side * space->species_count + species);
-    vt_end_kind kind = space->problem.species[species].ends[side].kind;
-    return (vt_end_state){
-        .pinned = kind == VT_END_VALUE,
-        .node = side == VT_LEFT ? 0 : space->nodes - 1,
-        .level = values[0],
-        .inflow = kind == VT_END_FLUX ? values[0] : values[0] * values[1],
-        .leak = values[1],
-    };
 }
 
 void vt_space_pin(vt_space *space, double t, double *profile) {
@@ -190,55 +189,5 @@ void vt_space_pin(vt_space *space, double t, double *profile) {
             vt_end_state end = vt_space_end(space, t, s, side);
             if (end.pinned) profile[s * space->nodes + end.node] = end.level;
         }
-    }
-}
-
-VT_VECTORIZED static void weigh(const vt_space *space, const double *left, const double *right,
-                                double *load) {
-    size_t nodes = space->nodes;
-    const double *weight = space->weight;
-    const double *left_share = space->share[VT_LEFT];
-    const double *right_share = space->share[VT_RIGHT];
-    if (left == right) {
-#pragma omp simd
-        for (size_t i = 0; i < nodes; i++) load[i] = weight[i] * left[i];
-    } else {
-#pragma omp simd
-        for (size_t i = 0; i < nodes; i++) {
-            load[i] = left_share[i] * left[i] + right_share[i] * right[i];
-        }
-    }
-}
-
-void vt_space_weigh(const vt_space *space, const double *left, const double *right, double *load) {
-    weigh(space, left, right, load);
-}
-
-/* Over the links of one length d. There are more than d nodes. */
-VT_VECTORIZED static void exchange(const double *link, size_t d, size_t nodes, const double *left,
-                                   const double *right, double *load) {
-    size_t last = nodes - d;
-    for (size_t i = 0; i < d && i < last; i++) load[i] += link[i] * (left[i + d] - right[i]);
-#pragma omp simd
-    for (size_t i = d; i < last; i++) {
-        load[i] += link[i] * (left[i + d] - right[i]) - link[i - d] * (left[i] - right[i - d]);
-    }
-    for (size_t i = last > d ? last : d; i < nodes; i++) {
-        load[i] -= link[i - d] * (left[i] - right[i - d]);
-    }
-}
-
-void vt_links_exchange(const vt_links *links, size_t nodes, const double *left, const double *right,
-                       double *load) {
-    for (size_t d = 1; d <= links->reach; d++) {
-        exchange(links->to[d - 1], d, nodes, left, right, load);
-    }
-}
-
-void vt_space_transport(vt_space *space, double t, size_t species, const double *u, double *load) {
-    vt_links_exchange(&space->media[species].diffusion, space->nodes, u, u, load);
-    for (int side = 0; side < VT_SIDES; side++) {
-        vt_end_state end = vt_space_end(space, t, species, side);
-        if (!end.pinned) load[end.node] += end.inflow - end.leak * u[end.node];
     }
 }

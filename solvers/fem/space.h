@@ -7,7 +7,7 @@
 #ifndef VT_FEM_SPACE_H
 #define VT_FEM_SPACE_H
 
-#include "solvers/fem/problem.h"
+#include "solvers/fem/nodal.h"
 
 /* to[d - 1][i] joins the nodes i and i + d, for d up to `reach`. */
 typedef struct {
@@ -42,6 +42,7 @@ typedef struct {
     /* Private. */
     vt_evaluator end_evaluator;
     double *end_values;
+    vt_end_state (*ends)[VT_SIDES];
     double end_time;
     bool ends_vary;
 } vt_space;
@@ -50,7 +51,14 @@ typedef struct {
 vt_status vt_space_create(vt_arena *arena, const vt_fem_problem *problem, vt_space *out,
                           vt_error *err);
 
-vt_end_state vt_space_end(vt_space *space, double t, size_t species, int side);
+/* Brings the ends to time t; vt_space_end calls it. */
+void vt_space_update_ends(vt_space *space, double t);
+
+static inline vt_end_state vt_space_end(vt_space *space, double t, size_t species, int side) {
+    if (space->ends_vary && t != space->end_time) vt_space_update_ends(space, t);
+    return space->ends[species][side];
+}
+
 /* Sets the pinned nodes of a profile to their values at t. */
 void vt_space_pin(vt_space *space, double t, double *profile);
 
@@ -62,6 +70,9 @@ void vt_links_exchange(const vt_links *links, size_t nodes, const double *left, 
                        double *load);
 /* Adds -K u, and the fluxes through the ends, to the load of one species. */
 void vt_space_transport(vt_space *space, double t, size_t species, const double *u, double *load);
+/* vt_space_weigh and vt_space_transport together, which is faster. */
+void vt_space_load(vt_space *space, double t, size_t species, const double *u,
+                   const vt_nodal *reactions, double *load);
 
 static inline bool vt_space_is_mobile(const vt_space *space, size_t species) {
     return space->media[species].diffusion.reach > 0;

@@ -1,5 +1,8 @@
 #include "solvers/linalg/tridiagonal.h"
 
+#include "solvers/linalg/quad.h"
+#include "solvers/model/lanes.h"
+
 vt_status vt_tridiagonal_create(vt_arena *arena, size_t size, vt_tridiagonal *out, vt_error *err) {
     *out = (vt_tridiagonal){
         .size = size,
@@ -22,35 +25,63 @@ bool vt_tridiagonal_factor(vt_tridiagonal *matrix) {
     return true;
 }
 
-/* A sweep waits for each value before it can compute the next. Both sweeps therefore take rows in
- * pairs, and reach the second of a pair without waiting for the first. */
-static void sweep_down(size_t size, const double *restrict lower, double *restrict x) {
-    double last = x[0];
-    size_t i = 1;
-    for (; i + 1 < size; i += 2) {
-        double first = x[i];
-        x[i] = first - lower[i - 1] * last;
-        last = (x[i + 1] - lower[i] * first) + (lower[i] * lower[i - 1]) * last;
-        x[i + 1] = last;
+/* A sweep z_i = b_i - l_i z_(i-1) waits for each value before it can compute the next. Written out
+ * four times it gives z_i from z_(i-4), so that four rows are one vector and wait only once. */
+enum { ROWS = VT_QUAD_SIZE };
+#define OF VT_QUAD
+
+/* Solves with L, and then with D. */
+VT_VECTORIZED static void sweep_down(const vt_tridiagonal *factors, double *x) {
+    size_t size = factors->size;
+    const double *lower = factors->beside;
+    const double *reciprocal = factors->sums;
+    size_t i = 0;
+    double carried = 0;
+    if (size >= ROWS) {
+        double second = x[1] - lower[0] * x[0];
+        double third = x[2] - lower[1] * second;
+        vt_quad z = {x[0], second, third, x[3] - lower[2] * third};
+        for (i = ROWS; i + ROWS <= size; i += ROWS) {
+            const double *b = x + i;
+            const double *l = lower + i - 1;
+            vt_quad own = OF(b) - OF(l) * (OF(b - 1) - OF(l - 1) * (OF(b - 2) - OF(l - 2) * OF(b - 3)));
+            vt_quad passed = (OF(l) * OF(l - 1)) * (OF(l - 2) * OF(l - 3));
+            VT_QUAD_AT(x + i - ROWS) = z * OF(reciprocal + i - ROWS);
+            z = own + passed * z;
+        }
+        VT_QUAD_AT(x + i - ROWS) = z * OF(reciprocal + i - ROWS);
+        carried = lower[i - 1] * z[ROWS - 1];
     }
-    if (i < size) x[i] -= lower[i - 1] * last;
+    for (; i < size; i++) {
+        double z = x[i] - carried;
+        x[i] = z * reciprocal[i];
+        carried = lower[i] * z;
+    }
 }
 
-static void sweep_up(size_t size, const double *restrict lower, const double *restrict reciprocal,
-                     double *restrict x) {
-    double last = 0;
-    size_t i = size;
-    for (; i >= 2; i -= 2) {
-        double first = x[i - 1] * reciprocal[i - 1];
-        double second = x[i - 2] * reciprocal[i - 2];
-        x[i - 1] = first - lower[i - 1] * last;
-        last = (second - lower[i - 2] * first) + (lower[i - 2] * lower[i - 1]) * last;
-        x[i - 2] = last;
+/* Solves with the transpose of L. The rows from `end` on are done, or are in z. */
+VT_VECTORIZED static void sweep_up(const vt_tridiagonal *factors, double *x) {
+    const double *lower = factors->beside;
+    size_t end = factors->size - 1;
+    if (factors->size >= ROWS) {
+        end = factors->size - ROWS;
+        double third = x[end + 2] - lower[end + 2] * x[end + 3];
+        double second = x[end + 1] - lower[end + 1] * third;
+        vt_quad z = {x[end] - lower[end] * second, second, third, x[end + 3]};
+        for (; end >= ROWS; end -= ROWS) {
+            const double *b = x + end - ROWS;
+            const double *l = lower + end - ROWS;
+            vt_quad own = OF(b) - OF(l) * (OF(b + 1) - OF(l + 1) * (OF(b + 2) - OF(l + 2) * OF(b + 3)));
+            vt_quad passed = (OF(l) * OF(l + 1)) * (OF(l + 2) * OF(l + 3));
+            VT_QUAD_AT(x + end) = z;
+            z = own + passed * z;
+        }
+        VT_QUAD_AT(x + end) = z;
     }
-    if (i == 1) x[0] = x[0] * reciprocal[0] - lower[0] * last;
+    for (; end > 0; end--) x[end - 1] -= lower[end - 1] * x[end];
 }
 
 void vt_tridiagonal_solve(const vt_tridiagonal *factors, double *x) {
-    sweep_down(factors->size, factors->beside, x);
-    sweep_up(factors->size, factors->beside, factors->sums, x);
+    sweep_down(factors, x);
+    sweep_up(factors, x);
 }

@@ -1,0 +1,85 @@
+/* Applying the matrices of a space to nodal values. */
+#include "solvers/fem/space.h"
+
+VT_VECTORIZED static void weigh(const vt_space *space, const double *left, const double *right,
+                                double *load) {
+    size_t nodes = space->nodes;
+    const double *weight = space->weight;
+    const double *left_share = space->share[VT_LEFT];
+    const double *right_share = space->share[VT_RIGHT];
+    if (left == right) {
+#pragma omp simd
+        for (size_t i = 0; i < nodes; i++) load[i] = weight[i] * left[i];
+    } else {
+#pragma omp simd
+        for (size_t i = 0; i < nodes; i++) {
+            load[i] = left_share[i] * left[i] + right_share[i] * right[i];
+        }
+    }
+}
+
+void vt_space_weigh(const vt_space *space, const double *left, const double *right, double *load) {
+    weigh(space, left, right, load);
+}
+
+/* Over the links of one length d. There are more than d nodes. */
+VT_VECTORIZED static void exchange(const double *link, size_t d, size_t nodes, const double *left,
+                                   const double *right, double *load) {
+    size_t last = nodes - d;
+    for (size_t i = 0; i < d && i < last; i++) load[i] += link[i] * (left[i + d] - right[i]);
+#pragma omp simd
+    for (size_t i = d; i < last; i++) {
+        load[i] += link[i] * (left[i + d] - right[i]) - link[i - d] * (left[i] - right[i - d]);
+    }
+    for (size_t i = last > d ? last : d; i < nodes; i++) {
+        load[i] -= link[i - d] * (left[i] - right[i - d]);
+    }
+}
+
+void vt_links_exchange(const vt_links *links, size_t nodes, const double *left, const double *right,
+                       double *load) {
+    for (size_t d = 1; d <= links->reach; d++) {
+        exchange(links->to[d - 1], d, nodes, left, right, load);
+    }
+}
+
+static void add_end_fluxes(vt_space *space, double t, size_t species, const double *u,
+                           double *load) {
+    for (int side = 0; side < VT_SIDES; side++) {
+        vt_end_state end = vt_space_end(space, t, species, side);
+        if (!end.pinned) load[end.node] += end.inflow - end.leak * u[end.node];
+    }
+}
+
+void vt_space_transport(vt_space *space, double t, size_t species, const double *u, double *load) {
+    vt_links_exchange(&space->media[species].diffusion, space->nodes, u, u, load);
+    add_end_fluxes(space, t, species, u, load);
+}
+
+/* The commonest case in one pass: linear elements, and rates that do not depend on position. */
+VT_VECTORIZED static void load_linear(const vt_space *space, const double *link, const double *u,
+                                      const double *rate, double *load) {
+    const double *weight = space->weight;
+    size_t last = space->nodes - 1;
+    load[0] = weight[0] * rate[0] + link[0] * (u[1] - u[0]);
+#pragma omp simd
+    for (size_t i = 1; i < last; i++) {
+        double flow = link[i] * (u[i + 1] - u[i]) - link[i - 1] * (u[i] - u[i - 1]);
+        load[i] = weight[i] * rate[i] + flow;
+    }
+    load[last] = weight[last] * rate[last] - link[last - 1] * (u[last] - u[last - 1]);
+}
+
+void vt_space_load(vt_space *space, double t, size_t species, const double *u,
+                   const vt_nodal *reactions, double *load) {
+    const double *left = vt_nodal_values(reactions, VT_LEFT, species);
+    const double *right = vt_nodal_values(reactions, VT_RIGHT, species);
+    const vt_links *diffusion = &space->media[species].diffusion;
+    if (left == right && diffusion->reach == 1) {
+        load_linear(space, diffusion->to[0], u, left, load);
+        add_end_fluxes(space, t, species, u, load);
+    } else {
+        weigh(space, left, right, load);
+        vt_space_transport(space, t, species, u, load);
+    }
+}
