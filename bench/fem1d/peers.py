@@ -18,25 +18,47 @@ BRUSSELATOR_DIFFUSION = 1 / 50
 TIMES = list(range(1, 11))
 
 
-def semi_implicit(elements: int) -> Array:
-    """The last values, by species and node. Both species share one factorisation."""
-    a, b, c, d = RATES.values()
+def prepare(elements: int) -> tuple[Array, Array, Array, Array]:
+    """The nodal weights, the two factors of M + dt D K, and the start by species and node."""
     h = 1 / elements
     position = np.arange(elements + 1) / elements
     weight = np.full(elements + 1, h)
     weight[[0, -1]] /= 2
     stiffness = DT * DIFFUSION / h
-    mass_diagonal = 2 * weight / 3
     diagonal, beside, _ = dpttrf(
-        mass_diagonal + 2 * stiffness * weight / h, np.full(elements, h / 6 - stiffness)
+        2 * weight / 3 + 2 * stiffness * weight / h, np.full(elements, h / 6 - stiffness)
     )
+    return weight, diagonal, beside, np.outer([100.0, 10.0], (position > 0.4) & (position < 0.6))
+
+
+def semi_implicit(elements: int) -> Array:
+    """The scheme as it is written: (M + dt D K) w' = M w + dt W (r w), for each species."""
+    a, b, c, d = RATES.values()
+    weight, diagonal, beside, (prey, predator) = prepare(elements)
+    mass_diagonal, mass_beside, step_weight = 2 * weight / 3, 1 / (6 * elements), DT * weight
+
+    def advance(values: Array, growth: Array) -> Array:
+        load = mass_diagonal * values + step_weight * (growth * values)
+        load[1:] += mass_beside * values[:-1]
+        load[:-1] += mass_beside * values[1:]
+        solved: Array = dpttrs(diagonal, beside, load, overwrite_b=True)[0]
+        return solved
+
+    for _ in range(STEPS):
+        prey, predator = advance(prey, a - b * predator), advance(predator, d * prey - c)
+    return np.array([prey, predator])
+
+
+def semi_implicit_fused(elements: int) -> Array:
+    """The same rearranged by hand for this model, with one solve for both species."""
+    a, b, c, d = RATES.values()
+    weight, diagonal, beside, state = prepare(elements)
     # M w + dt W (r w) has, on its diagonal, a constant and a multiple of the other species.
-    constant = mass_diagonal + DT * np.outer([a, -c], weight)
+    constant = 2 * weight / 3 + DT * np.outer([a, -c], weight)
     by_other = DT * np.outer([-b, d], weight)
-    state: Array = np.outer([100.0, 10.0], (position > 0.4) & (position < 0.6))
     for _ in range(STEPS):
         load = (constant + by_other * state[::-1]) * state
-        share = h / 6 * state
+        share = 1 / (6 * elements) * state
         load[:, 1:] += share[:, :-1]
         load[:, :-1] += share[:, 1:]
         state = dpttrs(diagonal, beside, load.T, overwrite_b=True)[0].T

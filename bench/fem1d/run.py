@@ -73,18 +73,22 @@ def brusselator_request(elements: int, rtol: float) -> Request:
 
 def fixed_steps(server: Server, elements: int, target: float) -> None:
     request = patch_request(elements)
-    theirs = peers.semi_implicit(elements)
-    difference = np.max(np.abs(profiles(solve(server, request))[0] - theirs)) / np.max(theirs)
-    if not difference < 1e-8:
-        raise RuntimeError(f"the two results differ by {difference:.1e}")
-    bench.report(
-        f"semi_implicit, {elements:,} elements, {peers.STEPS:,} steps",
-        best_seconds(server, request),
-        "NumPy, dpttrf reused",
-        bench.seconds(partial(peers.semi_implicit, elements)),
-        target,
-        f"results differ by {difference:.0e}",
-    )
+    ours = profiles(solve(server, request))[0]
+    for name, peer, wanted in (
+        ("NumPy, dpttrf reused", peers.semi_implicit, target),
+        ("the same, fused by hand for this model", peers.semi_implicit_fused, 0),
+    ):
+        difference = np.max(np.abs(ours - peer(elements))) / np.max(ours)
+        if not difference < 1e-8:
+            raise RuntimeError(f"the results differ by {difference:.1e}")
+        bench.report(
+            f"semi_implicit, {elements:,} elements, {peers.STEPS:,} steps",
+            best_seconds(server, request),
+            name,
+            bench.seconds(partial(peer, elements)),
+            wanted,
+            f"results differ by {difference:.0e}",
+        )
 
 
 def adaptive(server: Server, elements: int) -> None:

@@ -53,7 +53,8 @@ static void lapack_dense(lu_case *self) {
     LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, self->factors, n, self->pivots);
     LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, self->complex_factors, n, second);
     for (int k = 0; k < SOLVES; k++) {
-        LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, self->factors, n, self->pivots, self->x, n);
+        LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, self->factors, n, self->pivots, self->x,
+                            n);
         LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, self->complex_factors, n, second, self->z,
                             n);
     }
@@ -129,12 +130,12 @@ static void compare_lu(vt_arena *arena, vt_shape shape) {
 /* One step of heat conduction, with factors made once. */
 typedef struct {
     vt_tridiagonal matrix;
-    double *diagonal, *beside, *x;
+    double *diagonal, *beside, *x, *zeros;
 } tridiagonal_case;
 
 static void our_tridiagonal(void *context) {
     tridiagonal_case *self = context;
-    vt_tridiagonal_solve(&self->matrix, self->x);
+    vt_tridiagonal_solve(&self->matrix, self->zeros, self->x);
 }
 
 static void their_tridiagonal(void *context) {
@@ -147,6 +148,7 @@ static void compare_tridiagonal(vt_arena *arena, size_t size) {
     tridiagonal_case self = {
         .diagonal = VT_NEW(arena, double, size),
         .beside = VT_NEW(arena, double, size),
+        .zeros = VT_NEW(arena, double, size),
         .x = VT_NEW(arena, double, size),
     };
     vt_error err;

@@ -172,11 +172,6 @@ static vt_status linearize(stepper *self, size_t species, double t, const double
                       is_defined ? "reaches 1 / dt" : "is undefined");
 }
 
-VT_VECTORIZED static void add_start(size_t count, const double *start, double *change) {
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) change[i] += start[i];
-}
-
 /* Turns the load into the values at time t. */
 static void solve(const stepper *self, size_t species, double t, const double *u, double *load) {
     const factors *own = &self->factors[species];
@@ -187,8 +182,7 @@ static void solve(const stepper *self, size_t species, double t, const double *u
         load[end.node] = end.level - u[end.node];
         load[neighbour_of_end(end.node)] -= own->coupling[side] * load[end.node];
     }
-    vt_tridiagonal_solve(&own->matrix, load);
-    add_start(self->space->nodes, u, load);
+    vt_tridiagonal_solve(&own->matrix, u, load);
     for (int side = 0; side < VT_SIDES; side++) {
         if (ends[side].pinned) load[ends[side].node] = ends[side].level;
     }

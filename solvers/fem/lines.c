@@ -49,7 +49,7 @@ typedef struct {
     size_t row, column;
 } block;
 
-static void add(const block *to, size_t row_node, size_t column_node, double load) {
+static inline void add(const block *to, size_t row_node, size_t column_node, double load) {
     size_t row = vt_lines_index(to->lines, to->row, row_node);
     size_t column = vt_lines_index(to->lines, to->column, column_node);
     *vt_matrix_at(to->matrix, row, column) += load * to->lines->inverse_weight[row_node];

@@ -1,8 +1,8 @@
 /* Applying the matrices of a space to nodal values. */
 #include "solvers/fem/space.h"
 
-VT_VECTORIZED static void weigh(const vt_space *space, const double *left, const double *right,
-                                double *load) {
+VT_VECTORIZED void vt_space_weigh(const vt_space *space, const double *left, const double *right,
+                                  double *load) {
     size_t nodes = space->nodes;
     const double *weight = space->weight;
     const double *left_share = space->share[VT_LEFT];
@@ -16,10 +16,6 @@ VT_VECTORIZED static void weigh(const vt_space *space, const double *left, const
             load[i] = left_share[i] * left[i] + right_share[i] * right[i];
         }
     }
-}
-
-void vt_space_weigh(const vt_space *space, const double *left, const double *right, double *load) {
-    weigh(space, left, right, load);
 }
 
 /* Over the links of one length d. There are more than d nodes. */
@@ -79,7 +75,7 @@ void vt_space_load(vt_space *space, double t, size_t species, const double *u,
         load_linear(space, diffusion->to[0], u, left, load);
         add_end_fluxes(space, t, species, u, load);
     } else {
-        weigh(space, left, right, load);
+        vt_space_weigh(space, left, right, load);
         vt_space_transport(space, t, species, u, load);
     }
 }

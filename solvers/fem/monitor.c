@@ -5,16 +5,21 @@
 static const double REVIEWS = 10;
 static const double ROUNDING_NOISE = 1e-12;
 
-/* Also false if a value is NaN, which the comparisons alone would pass over. */
+/* Also false if a value is NaN, which the comparisons alone would pass over. Both halves are taken
+ * at once, so that the running results are waited for half as often. */
 VT_VECTORIZED static bool measure(const double *u, size_t count, vt_extent *extent) {
-    double low = u[0];
-    double high = u[0];
+    size_t half = (count + 1) / 2;
+    const double *second = u + count - half;
+    double low = INFINITY;
+    double high = -INFINITY;
     double zero = 0;
-#pragma omp simd simdlen(8) reduction(min : low) reduction(max : high) reduction(+ : zero)
-    for (size_t i = 0; i < count; i++) {
-        low = u[i] < low ? u[i] : low;
-        high = u[i] > high ? u[i] : high;
-        zero += 0 * u[i];
+#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : zero)
+    for (size_t i = 0; i < half; i++) {
+        double lesser = u[i] < second[i] ? u[i] : second[i];
+        double greater = u[i] > second[i] ? u[i] : second[i];
+        low = lesser < low ? lesser : low;
+        high = greater > high ? greater : high;
+        zero += 0 * u[i] * second[i];
     }
     extent->low = low;
     extent->high = high;

@@ -155,7 +155,7 @@ static inline __attribute__((always_inline)) void copy(double *to, const double 
     for (int l = 0; l < VT_LANES; l += VT_QUAD_SIZE) VT_QUAD_AT(to + l) = VT_QUAD(from + l);
 }
 
-VT_VECTORIZED static void evaluate(vt_nodal *nodal, double t, const double *profile) {
+VT_VECTORIZED void vt_nodal_evaluate(vt_nodal *nodal, double t, const double *profile) {
     const vt_lanes *lanes = &nodal->lanes;
     size_t nodes = nodal->nodes;
     size_t length = block_length(0, nodes);
@@ -176,8 +176,4 @@ VT_VECTORIZED static void evaluate(vt_nodal *nodal, double t, const double *prof
             }
         }
     }
-}
-
-void vt_nodal_evaluate(vt_nodal *nodal, double t, const double *profile) {
-    evaluate(nodal, t, profile);
 }

@@ -1,5 +1,6 @@
 /* LU factors, with partial pivoting where needed, of the matrices `shift M - J` that implicit
- * methods solve with. M is the identity if `mass` is NULL; a banded M may have a narrower band than J. */
+ * methods solve with. M is the identity if `mass` is NULL; a banded M may have a narrower band than
+ * J. */
 #ifndef VT_LINALG_LU_H
 #define VT_LINALG_LU_H
 

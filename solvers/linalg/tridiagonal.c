@@ -25,10 +25,12 @@ bool vt_tridiagonal_factor(vt_tridiagonal *matrix) {
     return true;
 }
 
-/* A sweep z_i = b_i - l_i z_(i-1) waits for each value before it can compute the next. Written out
- * four times it gives z_i from z_(i-4), so that four rows are one vector and wait only once. */
+/* A sweep z_i = b_i - l_i z_(i-1) waits for each value before it can compute the next. Put into
+ * itself it gives z_i = pair_i + gain_i z_(i-2), and once more it gives z_i from z_(i-4). Then four
+ * rows are one vector, and wait only once. The first four are worked out singly. */
 enum { ROWS = VT_QUAD_SIZE };
-#define OF VT_QUAD
+/* The middle four of two quads that lie side by side. */
+#define MIDDLE(low, high) __builtin_shufflevector(low, high, 2, 3, 4, 5)
 
 /* Solves with L, and then with D. */
 VT_VECTORIZED static void sweep_down(const vt_tridiagonal *factors, double *x) {
@@ -39,17 +41,20 @@ VT_VECTORIZED static void sweep_down(const vt_tridiagonal *factors, double *x) {
     double carried = 0;
     if (size >= ROWS) {
         double second = x[1] - lower[0] * x[0];
-        double third = x[2] - lower[1] * second;
-        vt_quad z = {x[0], second, third, x[3] - lower[2] * third};
+        vt_quad pair = {0, 0, x[2] - lower[1] * x[1], x[3] - lower[2] * x[2]};
+        vt_quad gain = {0, 0, lower[1] * lower[0], lower[2] * lower[1]};
+        vt_quad z = {x[0], second, pair[2] + gain[2] * x[0], pair[3] + gain[3] * second};
         for (i = ROWS; i + ROWS <= size; i += ROWS) {
-            const double *b = x + i;
-            const double *l = lower + i - 1;
-            vt_quad own = OF(b) - OF(l) * (OF(b - 1) - OF(l - 1) * (OF(b - 2) - OF(l - 2) * OF(b - 3)));
-            vt_quad passed = (OF(l) * OF(l - 1)) * (OF(l - 2) * OF(l - 3));
-            VT_QUAD_AT(x + i - ROWS) = z * OF(reciprocal + i - ROWS);
-            z = own + passed * z;
+            vt_quad l = VT_QUAD(lower + i - 1);
+            vt_quad next_pair = VT_QUAD(x + i) - l * VT_QUAD(x + i - 1);
+            vt_quad next_gain = l * VT_QUAD(lower + i - 2);
+            VT_QUAD_AT(x + i - ROWS) = z * VT_QUAD(reciprocal + i - ROWS);
+            z = (next_pair + next_gain * MIDDLE(pair, next_pair)) +
+                (next_gain * MIDDLE(gain, next_gain)) * z;
+            pair = next_pair;
+            gain = next_gain;
         }
-        VT_QUAD_AT(x + i - ROWS) = z * OF(reciprocal + i - ROWS);
+        VT_QUAD_AT(x + i - ROWS) = z * VT_QUAD(reciprocal + i - ROWS);
         carried = lower[i - 1] * z[ROWS - 1];
     }
     for (; i < size; i++) {
@@ -59,29 +64,37 @@ VT_VECTORIZED static void sweep_down(const vt_tridiagonal *factors, double *x) {
     }
 }
 
-/* Solves with the transpose of L. The rows from `end` on are done, or are in z. */
-VT_VECTORIZED static void sweep_up(const vt_tridiagonal *factors, double *x) {
+/* Solves with the transpose of L, and adds the base. */
+VT_VECTORIZED static void sweep_up(const vt_tridiagonal *factors, const double *base, double *x) {
     const double *lower = factors->beside;
-    size_t end = factors->size - 1;
-    if (factors->size >= ROWS) {
-        end = factors->size - ROWS;
-        double third = x[end + 2] - lower[end + 2] * x[end + 3];
-        double second = x[end + 1] - lower[end + 1] * third;
-        vt_quad z = {x[end] - lower[end] * second, second, third, x[end + 3]};
-        for (; end >= ROWS; end -= ROWS) {
-            const double *b = x + end - ROWS;
-            const double *l = lower + end - ROWS;
-            vt_quad own = OF(b) - OF(l) * (OF(b + 1) - OF(l + 1) * (OF(b + 2) - OF(l + 2) * OF(b + 3)));
-            vt_quad passed = (OF(l) * OF(l + 1)) * (OF(l + 2) * OF(l + 3));
-            VT_QUAD_AT(x + end) = z;
-            z = own + passed * z;
+    size_t i = factors->size;
+    double last = 0;
+    if (i >= ROWS) {
+        i -= ROWS;
+        double third = x[i + 2] - lower[i + 2] * x[i + 3];
+        vt_quad pair = {x[i] - lower[i] * x[i + 1], x[i + 1] - lower[i + 1] * x[i + 2], 0, 0};
+        vt_quad gain = {lower[i] * lower[i + 1], lower[i + 1] * lower[i + 2], 0, 0};
+        vt_quad z = {pair[0] + gain[0] * third, pair[1] + gain[1] * x[i + 3], third, x[i + 3]};
+        for (; i >= ROWS; i -= ROWS) {
+            vt_quad l = VT_QUAD(lower + i - ROWS);
+            vt_quad next_pair = VT_QUAD(x + i - ROWS) - l * VT_QUAD(x + i - ROWS + 1);
+            vt_quad next_gain = l * VT_QUAD(lower + i - ROWS + 1);
+            VT_QUAD_AT(x + i) = VT_QUAD(base + i) + z;
+            z = (next_pair + next_gain * MIDDLE(next_pair, pair)) +
+                (next_gain * MIDDLE(next_gain, gain)) * z;
+            pair = next_pair;
+            gain = next_gain;
         }
-        VT_QUAD_AT(x + end) = z;
+        VT_QUAD_AT(x + i) = VT_QUAD(base + i) + z;
+        last = z[0];
     }
-    for (; end > 0; end--) x[end - 1] -= lower[end - 1] * x[end];
+    while (i-- > 0) {
+        last = x[i] - lower[i] * last;
+        x[i] = base[i] + last;
+    }
 }
 
-void vt_tridiagonal_solve(const vt_tridiagonal *factors, double *x) {
+void vt_tridiagonal_solve(const vt_tridiagonal *factors, const double *base, double *x) {
     sweep_down(factors, x);
-    sweep_up(factors, x);
+    sweep_up(factors, base, x);
 }

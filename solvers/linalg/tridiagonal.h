@@ -17,7 +17,8 @@ typedef struct {
 vt_status vt_tridiagonal_create(vt_arena *arena, size_t size, vt_tridiagonal *out, vt_error *err);
 /* False if the matrix is not positive definite. */
 bool vt_tridiagonal_factor(vt_tridiagonal *matrix);
-/* Replaces the right-hand side by the solution. */
-void vt_tridiagonal_solve(const vt_tridiagonal *factors, double *x);
+/* Replaces the right-hand side by `base` plus the solution, as a step that solves for a change
+ * wants it. */
+void vt_tridiagonal_solve(const vt_tridiagonal *factors, const double *base, double *x);
 
 #endif
