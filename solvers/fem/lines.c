@@ -11,7 +11,7 @@ void vt_lines_unpack(vt_lines *lines, double t, const double *y, double *profile
     size_t stride = lines->node_stride;
     for (size_t s = 0; s < lines->space.species_count; s++) {
         const double *own = y + vt_lines_index(lines, s, 0);
-#pragma GCC unroll 4
+#pragma omp simd
         for (size_t i = 0; i < nodes; i++) profile[s * nodes + i] = own[i * stride];
     }
     vt_space_pin(&lines->space, t, profile);
@@ -37,7 +37,7 @@ static void rates(void *context, double t, const double *y, double *f) {
             if (end.pinned) load[end.node] = isfinite(end.level) ? 0 : NAN;
         }
         double *own = f + vt_lines_index(lines, s, 0);
-#pragma GCC unroll 4
+#pragma omp simd
         for (size_t i = 0; i < nodes; i++) own[i * stride] = load[i] * inverse_weight[i];
     }
 }

@@ -12,14 +12,14 @@ static SCALAR *FUNCTION(first_diagonal)(const LU *lu) {
     return lu->entries + b * (2 * b + 1) + b;
 }
 
-static void FUNCTION(fill_band)(LU *lu, SCALAR shift, const vt_matrix *mass,
+VT_VECTORIZED static void FUNCTION(fill_band)(LU *lu, SCALAR shift, const vt_matrix *mass,
                                 const vt_matrix *jacobian) {
     size_t b = lu->shape.half_band;
     size_t width = 2 * b + 1;
     size_t count = lu->shape.size * width;
     SCALAR *entries = lu->entries + b * width;
     for (size_t k = 0; k < b * width; k++) lu->entries[k] = entries[count + k] = 0;
-#pragma GCC unroll 4
+#pragma omp simd
     for (size_t k = 0; k < count; k++) entries[k] = -jacobian->entries[k];
     for (size_t j = 0; j < lu->shape.size; j++) {
         if (!mass) {
