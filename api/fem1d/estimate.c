@@ -39,6 +39,7 @@ vt_status vt_fem_estimate_create(const vt_fem_request *request, vt_fem_estimate 
     vt_arena *arena = request->task->arena;
     vt_fem_problem finer = request->problem;
     finer.warnings = NULL;
+    finer.equilibrium_rate = 0;
     VT_TRY(vt_mesh_halve(arena, &request->problem.mesh, &finer.mesh, err));
     VT_TRY(tighten(arena, &finer, err));
     *out = (vt_fem_estimate){

@@ -7,6 +7,8 @@
 
 /* A failure in the middle of a frame still finishes it, unless that takes more pieces than this. */
 enum { MOST_CLOSING_PIECES = 256 };
+/* In spans from t = 0: beyond it, the rounding of time may be what stops a run. */
+static const double DISTANT_START = 1e3;
 
 typedef struct {
     vt_fem_request request;
@@ -68,12 +70,12 @@ static vt_status start_frame(solution *self, double t, const vt_slice *slice, vt
 }
 
 static vt_status take_steps(solution *self, const vt_slice *slice, vt_error *err) {
-    double rate = self->request.equilibrium_rate;
-    if (rate == 0) return vt_sampler_advance(&self->sampler, slice, err);
+    if (self->request.problem.equilibrium_rate == 0)
+        return vt_sampler_advance(&self->sampler, slice, err);
     const vt_slice one_step = {.ends_at = -INFINITY};
     double since = vt_run_time(self->fem->run);
     VT_TRY(vt_sampler_advance(&self->sampler, &one_step, err));
-    return vt_fem_find_equilibrium(self->fem, rate, since, &self->equilibrium_time, err);
+    return vt_fem_find_equilibrium(self->fem, since, &self->equilibrium_time, err);
 }
 
 static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_error *err) {
@@ -96,12 +98,21 @@ static void interrupt(void *state, vt_failure *failure) {
     point_at_step(self->request.task, &failure->error);
     failure->has_time = true;
     failure->t = vt_run_time(self->fem->run);
+    const vt_fem_problem *problem = &self->request.problem;
+    bool is_distant = fabs(problem->t0) > DISTANT_START * (problem->t1 - problem->t0);
+    if (failure->status == VT_ERR_SOLVE && is_distant && vt_method_is_adaptive(problem->scheme)) {
+        vt_error cause = failure->error;
+        vt_fail_at(&failure->error, VT_ERR_SOLVE, cause.pointer,
+                   "%.500s Short steps are lost to rounding this far from t = 0: try a span that "
+                   "starts at 0.",
+                   cause.detail);
+    }
 }
 
 static bool conclude(void *state) {
     solution *self = state;
     vt_task *task = self->request.task;
-    if (self->request.equilibrium_rate > 0) {
+    if (self->request.problem.equilibrium_rate > 0) {
         vt_json_number(&task->json, "equilibrium_time", self->equilibrium_time);
     }
     if (self->request.estimates) {

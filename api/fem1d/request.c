@@ -1,5 +1,7 @@
 #include "api/fem1d/request.h"
 
+#include "api/write/number.h"
+
 #include <string.h>
 
 enum { DEFAULT_FRAMES = 101 };
@@ -61,7 +63,15 @@ static vt_status read_time(vt_fem_request *request, vt_error *err) {
     request->problem.t1 = span[1];
     VT_TRY(vt_times_read(task, span, DEFAULT_FRAMES, "positions", &request->times, err));
     return vt_field_number(vt_field_get(task->request, "stop_at_equilibrium"), VT_POSITIVE,
-                           &request->equilibrium_rate, err);
+                           &request->problem.equilibrium_rate, err);
+}
+
+/* The pointer to one species' part of the field `all`, which is at `base`. */
+static const char *pointer_to(vt_field all, const char *base, const vt_names *names, size_t species,
+                              vt_arena *arena) {
+    if (cJSON_IsObject(all.node)) return vt_pointer_join(arena, base, names->names[species]);
+    if (!cJSON_IsArray(all.node)) return base;
+    return vt_pointer_join(arena, base, vt_number_text((double)species).text);
 }
 
 static vt_status read_diffusion(vt_fem_request *request, vt_fem_species *species, vt_error *err) {
@@ -79,9 +89,7 @@ static vt_status read_diffusion(vt_fem_request *request, vt_fem_species *species
             return vt_field_fail(field, err,
                                  "is missing. Give 0 for a species that does not move.");
         }
-        char pointer[VT_POINTER_SIZE];
-        vt_field_pointer(field, pointer);
-        species[s].diffusion_pointer = vt_copy_text(arena, pointer);
+        species[s].diffusion_pointer = pointer_to(all, "/diffusion", names, s, arena);
         VT_TRY(vt_fem_add_term(request, (vt_term){field, &species[s].diffusion, false}, err));
     }
     return vt_arena_check(arena, err);
@@ -158,12 +166,15 @@ static vt_status read_boundary(vt_fem_request *request, vt_fem_species *species,
     static const char *const SIDES[] = {[VT_LEFT] = "left", [VT_RIGHT] = "right", NULL};
     vt_task *task = request->task;
     vt_field *fields = NULL;
-    VT_TRY(vt_field_by_species(task->arena, vt_field_get(task->request, "boundary"),
-                               &request->source.species, &fields, err));
+    vt_field all = vt_field_get(task->request, "boundary");
+    VT_TRY(vt_field_by_species(task->arena, all, &request->source.species, &fields, err));
     for (size_t s = 0; s < request->source.species.count; s++) {
+        const char *own = pointer_to(all, "/boundary", &request->source.species, s, task->arena);
         VT_TRY(vt_field_object(fields[s], SIDES, err));
         for (int side = 0; side < VT_SIDES; side++) {
             vt_field field = vt_field_get(fields[s], SIDES[side]);
+            species[s].ends[side].pointer =
+                vt_pointer_join(task->arena, own ? own : "", SIDES[side]);
             VT_TRY(read_end(request, field, &species[s].ends[side], err));
         }
     }

@@ -26,7 +26,6 @@ typedef struct {
     vt_times times;
     const double *positions; /* to sample at; NULL for the nodes */
     size_t position_count;
-    double equilibrium_rate; /* 0 for none */
     bool estimates;
     /* For the files that read it. */
     vt_start *starts;

@@ -18,13 +18,16 @@ static const double FED_ATOL = 1e-12;
 static const double LEAST_DENSITY = 1e-280;
 /* Radau's relative error in a step that changes a density by e^z is z^6 over this. */
 static const double GROWTH_ERROR_DIVISOR = 7200;
+/* The largest z for the approach to an equilibrium, and the part of a value that is rounding. */
+static const double MOST_SETTLING = 1.5;
+static const double ROUNDING = 1e-13;
 
 typedef struct {
     vt_lines *lines;
     void *radau;
     vt_tolerance tolerance;
     double *absolute;
-    double *allowed; /* `absolute` by species */
+    double *scratch; /* two vectors, if an equilibrium is sought */
     double fed_atol;
     double most_exponent; /* the z that meets rtol */
     double initial_size;
@@ -70,8 +73,9 @@ static void update_tolerance(adaptive *self, double t) {
     size_t count = space->species_count;
     for (size_t s = 0; s < count; s++) {
         double allowed = absolute_tolerance(self, t, s);
-        if (allowed == self->allowed[s]) continue;
-        self->allowed[s] = allowed;
+        vt_extent *extent = &self->lines->monitor.extents[s];
+        if (allowed == extent->allowed) continue;
+        extent->allowed = allowed;
         for (size_t i = 0; i < space->nodes; i++) self->absolute[i * count + s] = allowed;
     }
 }
@@ -84,7 +88,7 @@ static double unseen_exponent(const adaptive *self, const vt_step *step, size_t 
     const vt_space *space = &lines->space;
     const double *u = lines->profile + species * space->nodes;
     const double *growth = vt_nodal_values(lines->monitor.growth, VT_RIGHT, species);
-    double seen = self->allowed[species] / self->tolerance.rtol;
+    double seen = lines->monitor.extents[species].allowed / self->tolerance.rtol;
     size_t reach = vt_space_is_mobile(space, species);
     double largest = 0;
     for (size_t i = 0; i < space->nodes; i++) {
@@ -106,17 +110,44 @@ static double unseen_exponent(const adaptive *self, const vt_step *step, size_t 
     return largest;
 }
 
+/* Treats the step as `excess` times as long as it may be. */
+static void limit_step(vt_step *step, double excess) {
+    double error = pow(excess, ERROR_ORDER);
+    if (!(excess > 0 && error > step->error)) return;
+    step->error = error;
+    step->next_h = 0;
+}
+
 static void test_rare_densities(const adaptive *self, vt_step *step) {
     const vt_space *space = &self->lines->space;
     bool has_growth = false;
     for (size_t s = 0; s < space->species_count; s++) {
         if (!may_recover(&space->problem, s)) continue;
-        double exponent = unseen_exponent(self, step, s, &has_growth);
-        double error = pow(exponent / self->most_exponent, ERROR_ORDER);
-        if (!(error > step->error)) continue;
-        step->error = error;
-        step->next_h = 0;
+        limit_step(step, unseen_exponent(self, step, s, &has_growth) / self->most_exponent);
     }
+}
+
+static double fastest_change(const adaptive *self, const vt_step *step, double theta) {
+    size_t size = self->lines->system.shape.size;
+    double *slope = self->scratch + size;
+    vt_method_radau.interpolate(self->radau, step, theta, self->scratch, slope);
+    double fastest = 0;
+    for (size_t k = 0; k < size; k++) fastest = fabs(slope[k]) > fastest ? fabs(slope[k]) : fastest;
+    return fastest;
+}
+
+/* The time of an equilibrium depends on a decay far below the tolerance, which long steps would
+ * slow down. So a step may cut the fastest rate of change only by a bounded factor. */
+static void test_settling(const adaptive *self, vt_step *step) {
+    const vt_lines *lines = self->lines;
+    double size = 0;
+    for (size_t s = 0; s < lines->space.species_count; s++) {
+        size = fmax(size, lines->monitor.extents[s].size);
+    }
+    double before = fastest_change(self, step, 0);
+    if (before * step->h <= ROUNDING * size) return;
+    double after = fmax(fastest_change(self, step, 1), lines->space.problem.equilibrium_rate / 2);
+    limit_step(step, log(before / after) / MOST_SETTLING);
 }
 
 /* Errors shift a run in time by about rtol times its length. If the largest value could double in
@@ -129,7 +160,7 @@ static vt_status check_final_growth(const adaptive *self, const vt_step *step, v
         if (fabs(step->y1[k]) > fabs(step->y1[top])) top = k;
     }
     double doubling = step->y1[top] / step->f1[top];
-    bool soars = doubling > 0 && doubling < 0.99 * step->y0[top] / step->f0[top] &&
+    bool soars = doubling > 0 && doubling + 0.05 * step->h < step->y0[top] / step->f0[top] &&
                  fabs(step->y1[top]) > 100 * self->initial_size;
     double uncertainty = self->tolerance.rtol * (problem->t1 - problem->t0) / doubling;
     if (!soars || doubling > 1e-3 * (problem->t1 - problem->t0)) return VT_OK;
@@ -159,8 +190,9 @@ static vt_status take_step(adaptive *self, vt_step *step, vt_error *err) {
     vt_system_rates(&lines->system, end, step->y1, step->f1);
     step->has_f1 = true;
     test_rare_densities(self, step);
+    if (self->scratch) test_settling(self, step);
     if (!(step->error <= 1)) return VT_OK;
-    vt_monitor_observe(&lines->monitor, end, lines->profile);
+    VT_TRY(vt_monitor_observe(&lines->monitor, end, lines->profile, err));
     bool is_last = step->h == lines->space.problem.t1 - step->t;
     return is_last ? check_final_growth(self, step, err) : VT_OK;
 }
@@ -189,9 +221,11 @@ static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **st
         .lines = lines,
         .tolerance = *setup->tolerance,
         .absolute = VT_NEW(arena, double, setup->system->shape.size),
-        .allowed = VT_NEW(arena, double, lines->space.species_count),
         .most_exponent = pow(GROWTH_ERROR_DIVISOR * setup->tolerance->rtol, 1.0 / 6),
     };
+    if (lines->space.problem.equilibrium_rate > 0) {
+        self->scratch = VT_NEW(arena, double, 2 * setup->system->shape.size);
+    }
     VT_TRY(vt_arena_check(arena, err));
     self->tolerance.absolute = self->absolute;
     double size = 0;

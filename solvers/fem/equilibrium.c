@@ -65,12 +65,12 @@ static void review_rest(vt_fem *fem, double t) {
     }
 }
 
-vt_status vt_fem_find_equilibrium(vt_fem *fem, double rate, double since, double *when,
-                                  vt_error *err) {
+vt_status vt_fem_find_equilibrium(vt_fem *fem, double since, double *when, vt_error *err) {
     vt_lines *lines = &fem->lines;
     if (!fem->state) fem->state = VT_NEW(lines->arena, double, lines->system.shape.size);
     if (!fem->slope) fem->slope = VT_NEW(lines->arena, double, lines->system.shape.size);
     VT_TRY(vt_arena_check(lines->arena, err));
+    double rate = lines->space.problem.equilibrium_rate;
     double now = vt_run_time(fem->run);
     *when = NAN;
     if (now == since || !is_at_rest(fem, now, rate)) return VT_OK;

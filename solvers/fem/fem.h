@@ -34,8 +34,7 @@ vt_status vt_fem_create(vt_arena *arena, const vt_fem_problem *problem, vt_fem *
 void vt_fem_sample(vt_fem *fem, double t, double *profile);
 
 /* Call it after each step, which began at `since`. Sets *when to the time in that step from which
- * no value changes faster than `rate`, or to NaN if some still does at its end. */
-vt_status vt_fem_find_equilibrium(vt_fem *fem, double rate, double since, double *when,
-                                  vt_error *err);
+ * no value changes faster than equilibrium_rate, or to NaN if some still does at its end. */
+vt_status vt_fem_find_equilibrium(vt_fem *fem, double since, double *when, vt_error *err);
 
 #endif

@@ -205,18 +205,6 @@ static vt_status advance_species(stepper *self, const vt_step *step, size_t spec
     return VT_OK;
 }
 
-static vt_status fail_undefined(const stepper *self, const vt_step *step, vt_error *err) {
-    size_t victim = 0;
-    while (isfinite(step->y1[victim])) victim++;
-    const vt_fem_problem *problem = &self->space->problem;
-    return vt_fail(err, VT_ERR_SOLVE,
-                   "The step of %s from t = %.10g gives no finite value for %.60s. Either the "
-                   "solution blows up or leaves the domain of an expression, or dt = %.3g is too "
-                   "long for the reaction. The scheme adaptive tells these apart.",
-                   problem->scheme->name, step->t,
-                   problem->model->species[victim / self->space->nodes], step->h);
-}
-
 static vt_status take_step(stepper *self, vt_step *step, vt_error *err) {
     vt_lines *lines = self->lines;
     /* Steps differ by the rounding of time, which is no reason to factor again. */
@@ -228,8 +216,7 @@ static vt_status take_step(stepper *self, vt_step *step, vt_error *err) {
     for (size_t s = 0; s < self->space->species_count; s++) {
         VT_TRY(advance_species(self, step, s, err));
     }
-    if (vt_monitor_observe(&lines->monitor, step->t + step->h, step->y1)) return VT_OK;
-    return fail_undefined(self, step, err);
+    return vt_monitor_observe(&lines->monitor, step->t + step->h, step->y1, err);
 }
 
 static vt_status attempt(void *state, vt_step *step, vt_error *err) {

@@ -1,5 +1,7 @@
 #include "solvers/fem/lines.h"
 
+#include "solvers/fem/roots.h"
+
 #include <stdio.h>
 
 size_t vt_lines_half_band(size_t species_count, size_t degree, bool lumped) {
@@ -176,10 +178,12 @@ vt_status vt_lines_create(vt_arena *arena, const vt_fem_problem *problem, vt_lin
         .load = VT_NEW(arena, double, nodes),
         .inverse_weight = VT_NEW(arena, double, nodes),
     };
-    VT_TRY(vt_space_create(arena, problem, &out->space, err));
+    vt_fem_problem extended = *problem;
+    VT_TRY(vt_extend_roots(arena, model, &extended.model, err));
+    VT_TRY(vt_space_create(arena, &extended, &out->space, err));
     for (size_t i = 0; i < nodes; i++) out->inverse_weight[i] = 1 / out->space.weight[i];
-    VT_TRY(vt_monitor_create(arena, &out->space, &out->monitor, err));
-    VT_TRY(
-        vt_nodal_create(arena, problem, model->rates, model->species_count, &out->reactions, err));
+    VT_TRY(vt_monitor_create(arena, &out->space, model, &out->monitor, err));
+    VT_TRY(vt_nodal_create(arena, &extended, extended.model->rates, model->species_count,
+                           &out->reactions, err));
     return vt_method_is_adaptive(problem->scheme) ? prepare_adaptive(out, err) : VT_OK;
 }

@@ -1,8 +1,11 @@
 #include "solvers/fem/monitor.h"
 
+#include "solvers/core/names.h"
+
 /* The resolution is reviewed this many times over the span. Sharp initial data get until the first
- * review to smooth out. */
-static const double REVIEWS = 10;
+ * review to smooth out, and the number is odd so as to miss jumps at round times. */
+static const double REVIEWS = 9.73;
+static const char *const NEGATIVE = "negative-population";
 static const double ROUNDING_NOISE = 1e-12;
 
 /* Also false if a value is NaN, which the comparisons alone would pass over. Both halves are taken
@@ -28,17 +31,18 @@ VT_VECTORIZED static bool measure(const double *u, size_t count, vt_extent *exte
     return zero == 0;
 }
 
-vt_status vt_monitor_create(vt_arena *arena, vt_space *space, vt_monitor *out, vt_error *err) {
+vt_status vt_monitor_create(vt_arena *arena, vt_space *space, const vt_model *written,
+                            vt_monitor *out, vt_error *err) {
     const vt_fem_problem *problem = &space->problem;
-    const vt_model *model = problem->model;
     *out = (vt_monitor){
         .space = space,
         .extents = VT_NEW(arena, vt_extent, space->species_count),
         .noise = fmax(ROUNDING_NOISE, problem->options.rtol),
         .next_review = problem->t0 + (problem->t1 - problem->t0) / REVIEWS,
+        .has_roots = written != problem->model,
         .point = VT_NEW(arena, double, 2 * space->species_count),
     };
-    vt_expressions rates = vt_model_expressions(model, model->rates, space->species_count);
+    vt_expressions rates = vt_model_expressions(written, written->rates, space->species_count);
     VT_TRY(vt_evaluator_create(arena, &rates, problem->mesh.nodes, &out->rates, err));
     VT_TRY(vt_nodal_create_growth(arena, problem, &out->growth, err));
     for (size_t s = 0; s < space->species_count; s++) {
@@ -48,20 +52,29 @@ vt_status vt_monitor_create(vt_arena *arena, vt_space *space, vt_monitor *out, v
     return VT_OK;
 }
 
+/* The rates at a node, with densities no less than zero and the species `absent` at zero. */
+static const double *rates_at(vt_monitor *monitor, double t, const double *profile, size_t node,
+                              size_t absent) {
+    const vt_space *space = monitor->space;
+    double *rates = monitor->point + space->species_count;
+    for (size_t s = 0; s < space->species_count; s++) {
+        double value = s == absent ? 0 : profile[s * space->nodes + node];
+        monitor->point[s] = monitor->extents[s].is_density ? fmax(0, value) : value;
+    }
+    vt_evaluator_set_inputs(&monitor->rates, &space->problem.mesh.nodes[node]);
+    vt_evaluate(&monitor->rates, t, monitor->point, rates);
+    return rates;
+}
+
 /* Whether the reaction itself may take a species below zero at this node. */
 static bool reaction_drains(vt_monitor *monitor, double t, const double *profile, size_t species,
                             size_t node) {
     const vt_space *space = monitor->space;
     if (space->problem.model->per_capita[species] != VT_NO_NODE) return false;
-    double *rates = monitor->point + space->species_count;
     for (size_t s = 0; s < space->species_count; s++) {
         if (!monitor->extents[s].is_density) return true;
-        monitor->point[s] = fmax(0, profile[s * space->nodes + node]);
     }
-    monitor->point[species] = 0;
-    vt_evaluator_set_inputs(&monitor->rates, &space->problem.mesh.nodes[node]);
-    vt_evaluate(&monitor->rates, t, monitor->point, rates);
-    return rates[species] < 0;
+    return rates_at(monitor, t, profile, node, species)[species] < 0;
 }
 
 static const char *cure_for_negatives(const vt_fem_problem *problem) {
@@ -73,37 +86,63 @@ static const char *cure_for_negatives(const vt_fem_problem *problem) {
     return "Use \"mass\": \"lumped\" with degree 1, or more elements.";
 }
 
-static void review_sign(vt_monitor *monitor, double t, const double *profile, size_t species) {
+static vt_status check_domain(vt_monitor *monitor, double t, const double *profile, size_t species,
+                              size_t node, vt_error *err) {
+    const vt_space *space = monitor->space;
+    const vt_fem_problem *problem = &space->problem;
+    const double *rates = rates_at(monitor, t, profile, node, VT_NOT_FOUND);
+    for (size_t s = 0; s < space->species_count; s++) {
+        if (!isnan(rates[s])) continue;
+        return vt_fail(err, VT_ERR_SOLVE,
+                       "By t = %.10g, %.60s is negative at position %.6g, where the rate of %.60s "
+                       "takes a root of it. End the span earlier, or guard the term with max().",
+                       t, problem->model->species[species], problem->mesh.nodes[node],
+                       problem->model->species[s]);
+    }
+    return VT_OK;
+}
+
+static vt_status review_sign(vt_monitor *monitor, double t, const double *profile, size_t species,
+                             vt_error *err) {
     vt_space *space = monitor->space;
+    const vt_fem_problem *problem = &space->problem;
     vt_extent *extent = &monitor->extents[species];
     for (int side = 0; side < VT_SIDES; side++) {
         if (vt_space_end(space, t, species, side).level < 0) extent->is_density = false;
     }
-    if (!extent->is_density || extent->low >= -monitor->noise * extent->peak) return;
+    if (extent->low >= -monitor->noise * extent->peak - extent->allowed) return VT_OK;
+    bool has_warned = !problem->warnings || vt_warning_find(problem->warnings, NEGATIVE);
+    if (!monitor->has_roots && (has_warned || !extent->is_density)) return VT_OK;
+
     size_t node = 0;
     while (profile[species * space->nodes + node] != extent->low) node++;
-    if (!reaction_drains(monitor, t, profile, species, node)) {
-        vt_warn(space->problem.warnings, "negative-population",
-                "At t = %.6g, %.60s is %.3g at position %.6g, though the true solution is never "
-                "negative. Values are not clipped. %s",
-                t, space->problem.model->species[species], extent->low,
-                space->problem.mesh.nodes[node], cure_for_negatives(&space->problem));
-    }
-    extent->is_density = false;
+    if (reaction_drains(monitor, t, profile, species, node)) extent->is_density = false;
+    if (!extent->is_density) return check_domain(monitor, t, profile, species, node, err);
+    vt_warn(problem->warnings, NEGATIVE,
+            "At t = %.6g, %.60s is %.3g at position %.6g, though the true solution is never "
+            "negative. Values are not clipped. %s",
+            t, problem->model->species[species], extent->low, problem->mesh.nodes[node],
+            cure_for_negatives(problem));
+    return VT_OK;
 }
 
-bool vt_monitor_observe(vt_monitor *monitor, double t, const double *profile) {
+vt_status vt_monitor_observe(vt_monitor *monitor, double t, const double *profile, vt_error *err) {
     const vt_space *space = monitor->space;
     const vt_fem_problem *problem = &space->problem;
     for (size_t s = 0; s < space->species_count; s++) {
-        if (!measure(profile + s * space->nodes, space->nodes, &monitor->extents[s])) return false;
+        if (measure(profile + s * space->nodes, space->nodes, &monitor->extents[s])) continue;
+        return vt_fail(err, VT_ERR_SOLVE,
+                       "The step of %s to t = %.10g gives no finite value for %.60s. Either the "
+                       "solution blows up or leaves the domain of an expression, or a fixed dt is "
+                       "too long for the reaction. The scheme adaptive tells these apart.",
+                       problem->scheme->name, t, problem->model->species[s]);
     }
     for (size_t s = 0; s < space->species_count; s++) {
-        if (monitor->extents[s].is_density) review_sign(monitor, t, profile, s);
+        VT_TRY(review_sign(monitor, t, profile, s, err));
     }
     if (t >= monitor->next_review) {
         monitor->next_review = fmin(t + (problem->t1 - problem->t0) / REVIEWS, problem->t1);
         vt_review_resolution(monitor, t, profile);
     }
-    return true;
+    return VT_OK;
 }

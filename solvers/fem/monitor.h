@@ -10,6 +10,7 @@ typedef struct {
     double low, high; /* over the nodes, now */
     double size;      /* the largest magnitude, now */
     double peak;      /* and so far */
+    double allowed;   /* the absolute error that the scheme allows it; 0 if it says none */
     bool is_density;  /* nothing so far gives it cause to be negative */
 } vt_extent;
 
@@ -20,13 +21,16 @@ typedef struct {
     /* Private. */
     double noise; /* the part of a species' peak that is only the error allowed */
     double next_review;
-    vt_evaluator rates;
+    bool has_roots;
+    vt_evaluator rates; /* as written */
     double *point;
 } vt_monitor;
 
-vt_status vt_monitor_create(vt_arena *arena, vt_space *space, vt_monitor *out, vt_error *err);
-/* False if some value is not finite. */
-bool vt_monitor_observe(vt_monitor *monitor, double t, const double *profile);
+/* `written` is the space's model as the user wrote it (see roots.h). */
+vt_status vt_monitor_create(vt_arena *arena, vt_space *space, const vt_model *written,
+                            vt_monitor *out, vt_error *err);
+/* Fails if a value is not finite, or has left the domain of the equations. */
+vt_status vt_monitor_observe(vt_monitor *monitor, double t, const double *profile, vt_error *err);
 
 /* Warns if the mesh is too coarse for this profile. */
 void vt_review_resolution(vt_monitor *monitor, double t, const double *profile);

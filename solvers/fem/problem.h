@@ -18,6 +18,7 @@ typedef struct {
     vt_end_kind kind;
     vt_node_id level;       /* the inward flux, the value, or the ambient value */
     vt_node_id coefficient; /* of a Robin end */
+    const char *pointer;    /* for a failure */
 } vt_fem_end;
 
 typedef struct {
@@ -34,8 +35,9 @@ typedef struct {
     const double *initial; /* a profile */
     double t0, t1;         /* t0 <= t1 */
     const vt_method *scheme;
-    vt_options options;    /* atol is by species */
-    vt_warnings *warnings; /* may be NULL */
+    vt_options options;      /* atol is by species */
+    double equilibrium_rate; /* for vt_fem_find_equilibrium; 0 if none is sought */
+    vt_warnings *warnings;   /* may be NULL */
 } vt_fem_problem;
 
 /* These run only through vt_fem_create. All but the first need linear elements, and the last needs

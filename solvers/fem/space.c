@@ -147,6 +147,21 @@ static vt_status prepare_ends(vt_arena *arena, vt_space *space, vt_error *err) {
     return VT_OK;
 }
 
+static vt_status check_ends(const vt_space *space, size_t species, vt_error *err) {
+    for (int side = 0; side < VT_SIDES; side++) {
+        const vt_end_state *end = &space->ends[species][side];
+        if (isfinite(end->level + end->inflow) && end->leak >= 0) continue;
+        return vt_fail_at(err, VT_ERR_INPUT, space->problem.species[species].ends[side].pointer,
+                          "At the start, t = %.10g, the %s boundary condition of %.60s %s. Check "
+                          "its expression.",
+                          space->problem.t0, side == VT_LEFT ? "left" : "right",
+                          space->problem.model->species[species],
+                          end->leak < 0 ? "has a negative coefficient"
+                                        : "is infinite or undefined");
+    }
+    return VT_OK;
+}
+
 vt_status vt_space_create(vt_arena *arena, const vt_fem_problem *problem, vt_space *out,
                           vt_error *err) {
     size_t nodes = problem->mesh.count;
@@ -161,8 +176,12 @@ vt_status vt_space_create(vt_arena *arena, const vt_fem_problem *problem, vt_spa
     VT_TRY(vt_arena_check(arena, err));
     assemble_weights(out);
     VT_TRY(assemble_all_diffusion(arena, out, err));
-    for (size_t s = 0; s < out->species_count; s++) VT_TRY(assemble_mass(arena, out, s, err));
-    return prepare_ends(arena, out, err);
+    VT_TRY(prepare_ends(arena, out, err));
+    for (size_t s = 0; s < out->species_count; s++) {
+        VT_TRY(check_ends(out, s, err));
+        VT_TRY(assemble_mass(arena, out, s, err));
+    }
+    return VT_OK;
 }
 
 void vt_space_update_ends(vt_space *space, double t) {

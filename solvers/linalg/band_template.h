@@ -13,7 +13,7 @@ static SCALAR *FUNCTION(first_diagonal)(const LU *lu) {
 }
 
 VT_VECTORIZED static void FUNCTION(fill_band)(LU *lu, SCALAR shift, const vt_matrix *mass,
-                                const vt_matrix *jacobian) {
+                                              const vt_matrix *jacobian) {
     size_t b = lu->shape.half_band;
     size_t width = 2 * b + 1;
     size_t count = lu->shape.size * width;

@@ -1,9 +1,11 @@
-/* Each solver is given the product of its matrix and a known vector, and must return that vector. */
+/* Each solver is given the product of its matrix and a known vector, and must return that vector.
+ */
 #include "solvers/linalg/lu.h"
 #include "solvers/linalg/tridiagonal.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
+#include <stdint.h>
 
 TestSuite(linalg, .timeout = 30);
 
