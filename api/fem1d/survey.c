@@ -112,10 +112,7 @@ vt_status vt_fem_survey(const vt_fem_request *request, vt_error *err) {
     for (const vt_term *term = request->terms; term < request->terms + request->term_count;
          term++) {
         const vt_node *node = &model->graph->nodes[*term->node];
-        if (node->op == VT_OP_CONSTANT && !isfinite(node->value)) {
-            return vt_field_fail(term->field, err, "is infinite or undefined. Check its numbers.");
-        }
-        if (node->uses == 0 || term->may_use_time) continue;
+        if (node->op == VT_OP_CONSTANT || term->may_use_time) continue;
         terms[count] = term;
         roots[count++] = *term->node;
     }

@@ -8,6 +8,7 @@
 #include "solvers/ode/registry.h"
 
 #include <float.h>
+#include <string.h>
 
 enum { ERROR_ORDER = 4 }; /* radau's */
 /* Values are followed to rtol down to this part of their species' size. */
@@ -27,7 +28,9 @@ typedef struct {
     void *radau;
     vt_tolerance tolerance;
     double *absolute;
-    double *scratch; /* two vectors, if an equilibrium is sought */
+    double *scratch;        /* two vectors */
+    double *earlier_growth; /* the per-capita rates at the start of the step */
+    bool has_rare;          /* some species may_recover */
     double fed_atol;
     double most_exponent; /* the z that meets rtol */
     double initial_size;
@@ -80,34 +83,45 @@ static void update_tolerance(adaptive *self, double t) {
     }
 }
 
-/* The largest exponent z by which the step changed a density that the tolerance does not see,
- * counting no more than its own per-capita rate accounts for. `profile` is the end of the step. */
-static double unseen_exponent(const adaptive *self, const vt_step *step, size_t species,
-                              bool *has_growth) {
-    vt_lines *lines = self->lines;
+static double larger(double a, double b) {
+    return a > b ? a : b;
+}
+
+/* Both of these give the square of z for a step that multiplies a value by e^z, and count a change
+ * in z along the step as much as z^2. The first goes by the per-capita rates at its ends. */
+static double exponent_by_rate(double h, double before, double after) {
+    return larger(h * h * larger(before * before, after * after), h * fabs(after - before));
+}
+
+/* The second goes by the values at its ends and middle, and is at least 4 if the sign changes. */
+static double exponent_by_value(double before, double middle, double after) {
+    double rise = 2 * (after - before) / (after + before);
+    return larger(rise * rise, 4 * fabs((before - 2 * middle + after) / middle));
+}
+
+/* The largest z for a density that the tolerance does not see, counting no more than its own rate
+ * accounts for: the rest is diffusion, which only passes on what other nodes hold. */
+static double unseen_exponent(const adaptive *self, const vt_step *step, size_t species) {
+    const vt_lines *lines = self->lines;
     const vt_space *space = &lines->space;
     const double *u = lines->profile + species * space->nodes;
+    const double *earlier = self->earlier_growth + species * space->nodes;
     const double *growth = vt_nodal_values(lines->monitor.growth, VT_RIGHT, species);
     double seen = lines->monitor.extents[species].allowed / self->tolerance.rtol;
     size_t reach = vt_space_is_mobile(space, species);
     double largest = 0;
     for (size_t i = 0; i < space->nodes; i++) {
         size_t k = vt_lines_index(lines, species, i);
-        double before = step->y0[k];
-        if (fabs(before) >= seen || fabs(before) < LEAST_DENSITY) continue;
+        if (fabs(step->y0[k]) >= seen || fabs(step->y0[k]) < LEAST_DENSITY) continue;
         /* Beside a value that is seen, this one merely follows it. */
         if (i >= reach && fabs(u[i - reach]) > 2 * seen) continue;
         if (i + reach < space->nodes && fabs(u[i + reach]) > 2 * seen) continue;
-        if (!*has_growth)
-            vt_nodal_evaluate(lines->monitor.growth, step->t + step->h, lines->profile);
-        *has_growth = true;
-        double own = fabs(step->h * growth[i]);
+        double own = exponent_by_rate(step->h, earlier[i], growth[i]);
         if (!(own > largest)) continue;
-        /* This is log(ratio) to third order, and at least 2 after a change of sign. */
-        double change = 2 * fabs((step->y1[k] - before) / (step->y1[k] + before));
-        largest = fmax(largest, fmin(own, change));
+        double actual = exponent_by_value(step->y0[k], self->scratch[k], step->y1[k]);
+        largest = larger(largest, actual < own ? actual : own);
     }
-    return largest;
+    return sqrt(largest);
 }
 
 /* Treats the step as `excess` times as long as it may be. */
@@ -119,12 +133,16 @@ static void limit_step(vt_step *step, double excess) {
 }
 
 static void test_rare_densities(const adaptive *self, vt_step *step) {
-    const vt_space *space = &self->lines->space;
-    bool has_growth = false;
-    for (size_t s = 0; s < space->species_count; s++) {
-        if (!may_recover(&space->problem, s)) continue;
-        limit_step(step, unseen_exponent(self, step, s, &has_growth) / self->most_exponent);
+    vt_lines *lines = self->lines;
+    vt_nodal_evaluate(lines->monitor.growth, step->t + step->h, lines->profile);
+    vt_method_radau.interpolate(self->radau, step, 0.5, self->scratch, NULL);
+    for (size_t s = 0; s < lines->space.species_count; s++) {
+        if (!may_recover(&lines->space.problem, s)) continue;
+        limit_step(step, unseen_exponent(self, step, s) / self->most_exponent);
     }
+    if (!(step->error <= 1)) return;
+    memcpy(self->earlier_growth, vt_nodal_values(lines->monitor.growth, VT_RIGHT, 0),
+           lines->system.shape.size * sizeof(double));
 }
 
 static double fastest_change(const adaptive *self, const vt_step *step, double theta) {
@@ -189,8 +207,8 @@ static vt_status take_step(adaptive *self, vt_step *step, vt_error *err) {
     double end = step->t + step->h;
     vt_system_rates(&lines->system, end, step->y1, step->f1);
     step->has_f1 = true;
-    test_rare_densities(self, step);
-    if (self->scratch) test_settling(self, step);
+    if (lines->space.problem.equilibrium_rate > 0) test_settling(self, step);
+    if (self->has_rare) test_rare_densities(self, step);
     if (!(step->error <= 1)) return VT_OK;
     VT_TRY(vt_monitor_observe(&lines->monitor, end, lines->profile, err));
     bool is_last = step->h == lines->space.problem.t1 - step->t;
@@ -221,16 +239,16 @@ static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **st
         .lines = lines,
         .tolerance = *setup->tolerance,
         .absolute = VT_NEW(arena, double, setup->system->shape.size),
+        .scratch = VT_NEW(arena, double, 2 * setup->system->shape.size),
+        .earlier_growth = VT_NEW(arena, double, setup->system->shape.size),
         .most_exponent = pow(GROWTH_ERROR_DIVISOR * setup->tolerance->rtol, 1.0 / 6),
     };
-    if (lines->space.problem.equilibrium_rate > 0) {
-        self->scratch = VT_NEW(arena, double, 2 * setup->system->shape.size);
-    }
     VT_TRY(vt_arena_check(arena, err));
     self->tolerance.absolute = self->absolute;
     double size = 0;
     for (size_t s = 0; s < lines->space.species_count; s++) {
         size = fmax(size, lines->monitor.extents[s].size);
+        self->has_rare |= may_recover(&lines->space.problem, s);
     }
     self->initial_size = size;
     self->fed_atol = FED_ATOL * (size > LEAST_DENSITY ? fmin(1, size / DEPTH) : 1);

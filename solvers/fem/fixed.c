@@ -216,6 +216,7 @@ static vt_status take_step(stepper *self, vt_step *step, vt_error *err) {
     for (size_t s = 0; s < self->space->species_count; s++) {
         VT_TRY(advance_species(self, step, s, err));
     }
+    step->is_finite = true; /* or else the monitor fails */
     return vt_monitor_observe(&lines->monitor, step->t + step->h, step->y1, err);
 }
 

@@ -1,5 +1,8 @@
 #include "solvers/linalg/matrix.h"
 
+#include "solvers/model/lanes.h"
+
+#include <math.h>
 #include <string.h>
 
 vt_status vt_matrix_create(vt_arena *arena, vt_shape shape, vt_matrix *out, vt_error *err) {
@@ -25,4 +28,11 @@ void vt_matrix_multiply(const vt_matrix *matrix, const double *x, double *produc
         for (size_t k = 0; k < count; k++) sum += entries[k * next_column] * x[first + k];
         product[row] = sum;
     }
+}
+
+VT_VECTORIZED bool vt_all_within(const double *values, size_t count, double bound) {
+    int64_t outside = 0;
+#pragma omp simd reduction(| : outside)
+    for (size_t i = 0; i < count; i++) outside |= fabs(values[i]) <= bound ? 0 : -1;
+    return outside == 0;
 }

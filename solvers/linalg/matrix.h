@@ -22,6 +22,9 @@ void vt_matrix_clear(vt_matrix *matrix);
 /* product = matrix x; they may not overlap. */
 void vt_matrix_multiply(const vt_matrix *matrix, const double *x, double *product);
 
+/* Whether no value is larger in size than `bound`, or is NaN. */
+bool vt_all_within(const double *values, size_t count, double bound);
+
 /* The entry must lie within the band. */
 static inline double *vt_matrix_at(const vt_matrix *matrix, size_t row, size_t column) {
     size_t offset = matrix->shape.banded ? matrix->shape.half_band + row - column : row;

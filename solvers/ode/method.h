@@ -83,8 +83,9 @@ typedef struct {
     double *y1;
     double *f1; /* f(t + h, y1); the driver evaluates it unless the method sets has_f1 */
     bool has_f1;
-    double error;  /* of an adaptive method, over the tolerance: accepted if at most 1 */
-    double next_h; /* the size to try next, if the method knows better than the driver */
+    bool is_finite; /* the method has checked y1 itself */
+    double error;   /* of an adaptive method, over the tolerance: accepted if at most 1 */
+    double next_h;  /* the size to try next, if the method knows better than the driver */
 } vt_step;
 
 typedef struct {

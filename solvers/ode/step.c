@@ -8,22 +8,15 @@
 static const double LARGEST_VALUE = 1e305;
 static const double LARGEST_LOGARITHM = 702.28;
 
-static bool all_within(const double *values, size_t count, double bound) {
-    double outside = 0;
-#pragma omp simd reduction(+ : outside)
-    for (size_t i = 0; i < count; i++) outside += fabs(values[i]) <= bound ? 0.0 : 1.0;
-    return outside == 0;
-}
-
 static bool rates_are_finite(const vt_run *run, const double *f) {
-    return all_within(f, run->size, DBL_MAX);
+    return vt_all_within(f, run->size, DBL_MAX);
 }
 
 static bool state_is_finite(const vt_run *run, const double *y) {
     for (size_t i = 0; run->chart && run->chart->logarithmic && i < run->size; i++) {
         if (y[i] > LARGEST_LOGARITHM && vt_is_logarithm(run, i)) return false;
     }
-    return all_within(y, run->size, LARGEST_VALUE);
+    return vt_all_within(y, run->size, LARGEST_VALUE);
 }
 
 /* The counterpart of vt_stop_short_of_switch: moves a few roundings past a switch, if the rates are
@@ -68,6 +61,7 @@ static vt_status attempt(vt_run *run, double target, bool *usable, vt_error *err
     step->y0 = run->y;
     step->f0 = run->f;
     step->has_f1 = false;
+    step->is_finite = false;
     step->error = 0;
     step->next_h = 0;
     VT_TRY(run->method->attempt(run->method_state, step, err));
@@ -76,7 +70,7 @@ static vt_status attempt(vt_run *run, double target, bool *usable, vt_error *err
     if (run->method->uses_rates && !step->has_f1) {
         vt_system_rates(run->system, step->t + step->h, step->y1, step->f1);
     }
-    *usable = state_is_finite(run, step->y1) &&
+    *usable = (step->is_finite || state_is_finite(run, step->y1)) &&
               (!run->method->uses_rates || rates_are_finite(run, step->f1));
     if (!*usable) step->error = NAN;
     return VT_OK;
@@ -92,7 +86,7 @@ static void swap(double **a, double **b) {
 static vt_status advance(vt_run *run, vt_error *err) {
     double reached = run->step_end;
     vt_status status = run->events.watch.count > 0 ? vt_search_events(run, &reached, err) : VT_OK;
-    vt_sample_step(run, reached, run->y, NULL);
+    if (run->chart) vt_sample_step(run, reached, run->y, NULL);
     run->t = reached;
     if (status != VT_OK || reached != run->step_end || run->events.stopped) return status;
 
@@ -180,6 +174,8 @@ static vt_status take_adaptive_step(vt_run *run, vt_error *err) {
 vt_status vt_run_step(vt_run *run, vt_error *err) {
     if (vt_run_finished(run)) return VT_OK;
     if (run->t != run->step_end) return advance(run, err);
+    /* A given system may be large. Nothing cuts its steps short, so y1 is taken without a copy. */
+    if (run->has_step && !run->chart) swap(&run->y, &run->step.y1);
     run->has_step = false;
     VT_TRY(make_waiting_changes(run, err));
     return run->adaptive ? take_adaptive_step(run, err) : take_fixed_step(run, err);

@@ -1,5 +1,6 @@
 #include "solvers/ode/system.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -50,9 +51,7 @@ void vt_system_jacobian(vt_system *system, double t, const double *y, double *sc
                         vt_matrix *out) {
     system->jacobian(system->context, t, y, out);
     size_t size = system->shape.size;
-    size_t column = 0;
-    while (column < size && column_is_finite(out, column)) column++;
-    if (column == size) return;
+    if (vt_all_within(out->entries, size * out->stride, DBL_MAX)) return;
 
     vt_system_rates(system, t, y, scratch);
     for (size_t first = 0; first < out->stride && first < size; first++) {

@@ -117,7 +117,7 @@ Test(fem1d_requests, doubts_are_warned_of) {
         {"-30*u", "'scheme':'semi_implicit','mass':'lumped','dt':0.1", "negative-population", "dt"},
         {"u*(1 - u)", "'diffusion':2e-5,'initial':['s < 0.1'],'t_span':[0,50]", "coarse-mesh",
          "more elements"},
-        {"u*(1 - u)", "'diffusion':8e-5,'initial':['1/(1 + exp(30*s - 3))^2'],'t_span':[0,40]",
+        {"u*(1 - u)", "'diffusion':8e-5,'initial':['exp(-(s/0.1)^2)'],'t_span':[0,40]",
          "coarse-mesh", "more elements"},
         {"0", "'initial':['exp(-((s - 0.503)/1e-4)^2)']", "coarse-mesh", "/initial/0"},
         {"abs(s - 0.505) < 0.001", "'initial':[0]", "coarse-mesh", "between the nodes"},

@@ -30,7 +30,7 @@ static vt_matrix scattered(vt_arena *arena, vt_shape shape, double size) {
 static void expect_solves(vt_arena *arena, double complex shift, const vt_matrix *mass,
                           const vt_matrix *jacobian) {
     vt_shape shape = jacobian->shape;
-    double x[MOST];
+    double x[MOST] = {0};
     double by_mass[MOST];
     double by_jacobian[MOST];
     double complex z[MOST];
