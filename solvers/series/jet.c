@@ -1,6 +1,8 @@
 /* The recurrences of Jorba and Zou 2005, section 2, and their limits at zeros and thresholds. */
 #include "solvers/series/jet.h"
 
+#include "solvers/core/pair.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -9,7 +11,7 @@ static const double MOST_WORK = 5e8;
 
 /* Coefficient k > 0 of a b. The terms with the newest coefficients come last, so that the processor
  * can sum the others while it waits for them. */
-static inline double convolve(const double *a, const double *b, size_t k) {
+VT_ALWAYS_INLINE double convolve(const double *a, const double *b, size_t k) {
     double low = 0;
     double high = 0;
     size_t j = k / 2;
@@ -17,6 +19,7 @@ static inline double convolve(const double *a, const double *b, size_t k) {
         low = a[j] * b[j];
         j--;
     }
+#pragma GCC unroll 12
     for (; j > 0; j--) {
         low += a[j] * b[k - j];
         high += a[k - j] * b[j];
@@ -128,7 +131,8 @@ static void compute_values(vt_jet *jet) {
     }
 }
 
-static double other_coefficient(vt_jet *jet, const vt_series_instruction *in, size_t k) {
+__attribute__((noinline)) static double
+other_coefficient(vt_jet *jet, const vt_series_instruction *in, size_t k) {
     const double *rows = jet->program.rows;
     const double *a = rows + in->a;
     const double *b = rows + in->b;
@@ -142,16 +146,17 @@ static double other_coefficient(vt_jet *jet, const vt_series_instruction *in, si
     }
 }
 
-static void compute_coefficients(vt_jet *jet, size_t k) {
-    double *rows = jet->program.rows;
-    const vt_series_instruction *end = jet->program.code + jet->program.length;
-    for (const vt_series_instruction *in = jet->program.code; in < end; in++) {
+VT_ALWAYS_INLINE void compute_coefficients(vt_jet *jet, const vt_series_program *program,
+                                           size_t k) {
+    double *rows = program->rows;
+    const vt_series_instruction *end = program->code + program->length;
+    for (const vt_series_instruction *in = program->code; in < end; in++) {
         const double *a = rows + in->a;
         const double *b = rows + in->b;
         double *target = rows + in->target;
         if (in->rule == VT_RULE_LINEAR) {
             target[k] = in->weight[0] * a[k] + in->weight[1] * b[k];
-        } else if (in->rule == VT_RULE_PRODUCT) {
+        } else if (__builtin_expect(in->rule == VT_RULE_PRODUCT, 1)) {
             target[k] = convolve(a, b, k);
         } else {
             target[k] = other_coefficient(jet, in, k);
@@ -159,26 +164,39 @@ static void compute_coefficients(vt_jet *jet, size_t k) {
     }
 }
 
-/* (k + 1) y_(k+1) = scale f_k. */
-static void run_pass(vt_jet *jet, size_t order) {
-    const vt_series_program *program = &jet->program;
-    double *rows = program->rows;
-    jet->system->evaluations += order;
-    compute_values(jet);
-    for (size_t k = 1;; k++) {
-        double factor = jet->scale / (double)k;
-        for (size_t i = 0; i < program->state_count; i++) {
-            rows[i * program->stride + k] = factor * rows[program->outputs[i] + k - 1];
-        }
-        if (k == order) return;
-        compute_coefficients(jet, k);
+/* k y_k = scale f_(k-1). */
+VT_ALWAYS_INLINE void integrate(const vt_series_program *program, double scale, size_t k) {
+    double factor = scale / (double)k;
+    double *target = program->rows + k;
+    for (size_t i = 0; i < program->state_count; i++, target += program->stride) {
+        *target = factor * program->rows[program->outputs[i] + k - 1];
     }
 }
 
-static bool is_finite(const vt_jet *jet) {
+/* The low orders have code of their own, in which every convolution is written out. */
+static void run_pass(vt_jet *jet, size_t order) {
+    enum { UNROLLED = 24 };
+    const vt_series_program program = jet->program;
+    double scale = jet->scale;
+    jet->system->evaluations += order;
+    compute_values(jet);
+#pragma GCC unroll 24
+    for (size_t k = 1; k <= UNROLLED; k++) {
+        integrate(&program, scale, k);
+        if (k == order) return;
+        compute_coefficients(jet, &program, k);
+    }
+    for (size_t k = UNROLLED + 1;; k++) {
+        integrate(&program, scale, k);
+        if (k == order) return;
+        compute_coefficients(jet, &program, k);
+    }
+}
+
+static bool is_finite_from(const vt_jet *jet, size_t first) {
     for (size_t i = 0; i < jet->program.state_count; i++) {
         const double *c = vt_jet_coefficients(jet, i);
-        for (size_t k = 1; k <= jet->order; k++) {
+        for (size_t k = first; k <= jet->order; k++) {
             if (!isfinite(c[k])) return false;
         }
     }
@@ -199,7 +217,7 @@ bool vt_jet_expand(vt_jet *jet, double t, const double *y, double scale, size_t 
     jet->horizon = 0;
     jet->met_tie = false;
     run_pass(jet, order);
-    return is_finite(jet);
+    return is_finite_from(jet, order);
 }
 
 static double work_of_pass(const vt_series_program *program, size_t order) {
@@ -221,8 +239,8 @@ static uint64_t fingerprint(const vt_jet *jet) {
 
 /* Each pass looks ahead into the one before, until two agree. The first looks ahead into zeros. */
 bool vt_jet_expand_one_sided(vt_jet *jet, double t, const double *y, double scale, size_t order) {
-    bool finite = vt_jet_expand(jet, t, y, scale, order);
-    if (!jet->met_tie) return finite;
+    vt_jet_expand(jet, t, y, scale, order);
+    if (!jet->met_tie) return is_finite_from(jet, 1);
     const vt_series_program *program = &jet->program;
     size_t depth = program->stride - 1;
     for (size_t i = 0; i < program->length; i++) {
@@ -237,23 +255,27 @@ bool vt_jet_expand_one_sided(vt_jet *jet, double t, const double *y, double scal
     for (int pass = 0; pass < (int)passes; pass++) {
         run_pass(jet, depth);
         uint64_t after = fingerprint(jet);
-        if (after == before) return is_finite(jet);
+        if (after == before) return is_finite_from(jet, 1);
         before = after;
     }
     return false;
 }
 
+/* As even(s^2) + s odd(s^2): two short chains of Horner's rule run sooner than one long one. */
 void vt_jet_evaluate(const vt_jet *jet, double s, double *y, double *slope) {
+    double square = s * s;
+    size_t top = jet->order - jet->order % 2;
     for (size_t i = 0; i < jet->program.state_count; i++) {
         const double *c = vt_jet_coefficients(jet, i);
-        double value = c[jet->order];
-        double derivative = 0;
-        for (size_t k = jet->order; k-- > 0;) {
-            derivative = derivative * s + value;
-            value = value * s + c[k];
+        vt_pair value = {c[top], top < jet->order ? c[top + 1] : 0};
+        vt_pair derivative = {0, 0};
+        for (size_t k = top; k > 0; k -= 2) {
+            derivative = derivative * square + value;
+            value = value * square + (vt_pair){c[k - 2], c[k - 1]};
         }
-        y[i] = value;
-        if (slope) slope[i] = derivative / jet->scale;
+        y[i] = value[0] + s * value[1];
+        if (!slope) continue;
+        slope[i] = (value[1] + 2 * s * (derivative[0] + s * derivative[1])) / jet->scale;
     }
 }
 

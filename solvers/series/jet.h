@@ -23,11 +23,11 @@ typedef struct {
 vt_status vt_jet_create(vt_arena *arena, vt_system *system, size_t most_order, bool one_sided,
                         vt_jet *out, vt_error *err);
 
-/* Reads the system's inputs afresh. False if a coefficient does not exist or overflows. A switch
- * that is exactly on its threshold keeps the value that it has there, and the root of a series that
- * has been zero so far is taken for zero. */
+/* Reads the system's inputs afresh. False if the last coefficient does not exist or overflows. A
+ * switch that is exactly on its threshold keeps the value that it has there, and the root of a
+ * series that has been zero so far is taken for zero. */
 bool vt_jet_expand(vt_jet *jet, double t, const double *y, double scale, size_t order);
-/* The same, but settles those two cases by what follows the point. */
+/* The same, but checks every coefficient, and settles those two cases by what follows the point. */
 bool vt_jet_expand_one_sided(vt_jet *jet, double t, const double *y, double scale, size_t order);
 
 static inline const double *vt_jet_coefficients(const vt_jet *jet, size_t unknown) {

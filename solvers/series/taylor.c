@@ -6,12 +6,13 @@
 #include "solvers/series/taylor.h"
 
 #include "solvers/ode/registry.h"
+#include "solvers/ode/rough_root.h"
 #include "solvers/series/jet.h"
 
 #include <float.h>
 
-enum { LEAST_ORDER = 4, RUNGE_KUTTA_ERROR_ORDER = 8, MOST_SERIES_ATTEMPTS = 2 };
-static const double SAFETY = 0.9;
+enum { LEAST_ORDER = 8, MOST_ORDER = 24, MOST_SERIES_ATTEMPTS = 2 };
+static const double SAFETY = 0.85;
 /* The next step is proposed this much too long, so that its own series has the last word. */
 static const double HEADROOM = 1.5;
 static const double MOST_GROWTH = 5;
@@ -30,11 +31,12 @@ typedef struct {
     double *point, *rates, *slope;
 } taylor;
 
-/* Jorba and Zou's 1 - log(tolerance) / 2, with the logarithm read from the exponent. */
+/* Jorba and Zou find 1 - log(tolerance) / 2 cheapest if only multiplications count. A step has
+ * fixed costs too, which move the measured optimum to half an order for each bit. */
 size_t vt_taylor_order(double tolerance) {
-    if (!(tolerance < 1)) return LEAST_ORDER;
-    size_t order = 2 + (size_t)(-ilogb(tolerance) * (M_LN2 / 2));
-    return order > LEAST_ORDER ? order : LEAST_ORDER;
+    int order = tolerance < 1 ? 4 - ilogb(tolerance) / 2 : 0;
+    if (order < LEAST_ORDER) return LEAST_ORDER;
+    return order < MOST_ORDER ? (size_t)order : MOST_ORDER;
 }
 
 /* An absolute tolerance can ask for fewer digits than rtol does. */
@@ -50,11 +52,11 @@ static size_t choose_order(const taylor *self, const vt_step *step) {
 }
 
 /* The part of the proposed step over which each of the last two terms stays within the tolerance.
- * It is infinite if both vanish. */
+ * It is huge if both vanish, and 0 if one overflows. */
 static double reach_of_series(const taylor *self, const vt_step *step) {
     size_t order = self->jet.order;
-    double last = 0;
-    double previous = 0;
+    double last = DBL_MIN;
+    double previous = DBL_MIN;
     for (size_t i = 0; i < self->jet.program.state_count; i++) {
         const double *c = vt_jet_coefficients(&self->jet, i);
         /* An unknown that starts from zero has only its motion to be relative to. */
@@ -63,9 +65,10 @@ static double reach_of_series(const taylor *self, const vt_step *step) {
         if (weight * fabs(c[order]) > last) last = weight * fabs(c[order]);
         if (weight * fabs(c[order - 1]) > previous) previous = weight * fabs(c[order - 1]);
     }
-    double by_last = log(last) / (double)order;
-    double by_previous = log(previous) / (double)(order - 1);
-    return SAFETY * exp(-(by_last > by_previous ? by_last : by_previous));
+    if (isinf(last + previous)) return 0;
+    double by_last = vt_rough_inverse_root(last, (int)order);
+    double by_previous = vt_rough_inverse_root(previous, (int)order - 1);
+    return SAFETY * (by_last < by_previous ? by_last : by_previous);
 }
 
 /* Raises the error of the step to what the defect at s implies, and leaves the solution and its
@@ -76,8 +79,14 @@ static void check_defect(taylor *self, vt_step *step, double theta, double *y, d
     for (size_t i = 0; i < self->jet.program.state_count; i++) {
         double allowed = vt_error_scale(self->setup.tolerance, i, step->y0[i], step->y1[i]);
         double error = MEAN_DEFECT * fabs(step->h * (f[i] - self->slope[i])) / allowed;
-        if (error > step->error || isnan(error)) step->error = error;
+        if (!isfinite(error)) step->error = NAN; /* outside the domain */
+        if (error > step->error) step->error = error;
     }
+}
+
+static double next_by_error(const vt_step *step) {
+    double factor = vt_step_factor(step->error, vt_method_dop853.error_order);
+    return step->h * (step->retry && factor > 1 ? 1 : factor);
 }
 
 /* False, with the step untouched, if the series is of no use here. */
@@ -97,10 +106,8 @@ static bool attempt_series(taylor *self, vt_step *step) {
     for (size_t k = 0; k < VT_COUNT(PROBES) && !is_trusted && step->error <= 1; k++) {
         check_defect(self, step, PROBES[k], self->point, self->rates);
     }
-    /* After a rejection, or where the series sees no limit, the driver goes by the defect. */
-    if (step->error <= 1 && !step->retry && reach < MOST_GROWTH) {
-        step->next_h = HEADROOM * reach * jet->scale;
-    }
+    bool series_decides = step->error <= 1 && !step->retry && reach < MOST_GROWTH;
+    step->next_h = series_decides ? HEADROOM * reach * jet->scale : next_by_error(step);
     return true;
 }
 
@@ -112,7 +119,9 @@ static vt_status attempt(void *state, vt_step *step, vt_error *err) {
     if (!self->runge_kutta) {
         VT_TRY(vt_method_dop853.create(self->arena, &self->setup, &self->runge_kutta, err));
     }
-    return vt_method_dop853.attempt(self->runge_kutta, step, err);
+    VT_TRY(vt_method_dop853.attempt(self->runge_kutta, step, err));
+    step->next_h = next_by_error(step);
+    return VT_OK;
 }
 
 static void interpolate(void *state, const vt_step *step, double theta, double *y, double *slope) {
@@ -146,9 +155,9 @@ const vt_method vt_method_taylor = {
     .summary = "Taylor series by automatic differentiation, with adaptive order and step.",
     .source = "Jorba and Zou 2005",
     .options = vt_adaptive_options,
-    .error_order = RUNGE_KUTTA_ERROR_ORDER,
+    .error_order = 19, /* at the default tolerance; each attempt proposes its own next step */
     .uses_rates = true,
-    .stability_limit = 5, /* about 1.4 + order / e, here for order 10 */
+    .stability_limit = 7, /* about 1.4 + order / e, here for order 15 */
     .create = create,
     .attempt = attempt,
     .interpolate = interpolate,
