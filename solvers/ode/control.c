@@ -52,19 +52,36 @@ void vt_choose_first_step(vt_run *run) {
     set_step(run, fmax(size, 100 * shortest_step(run)));
 }
 
+static double whole_power(double base, int exponent) {
+    double result = 1;
+    for (; exponent > 0; exponent /= 2) {
+        if (exponent % 2 == 1) result *= base;
+        base *= base;
+    }
+    return result;
+}
+
+/* The error to plan the next step by, given how its constant has changed since the step before. */
+static double expected_error(const vt_run *run) {
+    const double steepest_fall = 0.3; /* that is believed, in one step */
+    double error = run->step.error;
+    int order = run->method->error_order;
+    if (run->last_h == 0) return error;
+    double shrinkage = whole_power(run->last_h / fabs(run->step.h), order);
+    /* If it is growing, expect that to go on (Gustafsson 1994). */
+    double trend = error * (shrinkage / (run->last_error > 1e-2 ? run->last_error : 1e-2));
+    if (trend > 1 && error > 1e-3) return error * trend;
+    /* The estimate of dop853 is a square, and dips steeply where its root changes sign. */
+    double least = order == 8 ? steepest_fall * run->last_error / shrinkage : 0;
+    return error > least ? error : least;
+}
+
 void vt_control_accepted(vt_run *run) {
     const vt_step *step = &run->step;
     double taken = fabs(step->h);
-    double error = step->error;
-    if (run->last_h > 0) {
-        /* If the error constant is growing, expect that to go on (Gustafsson 1994). */
-        double trend = error / run->last_error;
-        double shrinkage = run->last_h / taken;
-        for (int k = 0; k < run->method->error_order; k++) trend *= shrinkage;
-        if (trend > 1 && error > 1e-3) error *= trend;
-    }
+    double error = expected_error(run);
     run->last_h = taken;
-    run->last_error = step->error > 1e-2 ? step->error : 1e-2;
+    run->last_error = step->error;
 
     double size = fabs(step->next_h);
     if (size == 0) {

@@ -2,69 +2,86 @@
 
 #include <float.h>
 
-enum { HERMITE_TERMS = 3, DENSE_TERMS = HERMITE_TERMS + VT_MAX_DENSE_ROWS };
+/* In a graph with more nodes than this, the copying that a tape of its own saves is negligible. */
+enum { LARGEST_SMALL_GRAPH = 256 };
+static const double AT_REST = 0;
+
+/* Inputs hold switches, whose rules are the system's business. */
+static bool can_run_own_tape(const vt_expressions *source) {
+    if (!source->graph || source->graph->count > LARGEST_SMALL_GRAPH) return false;
+    return source->input_count == 0;
+}
+
+static vt_status use_own_tape(vt_arena *arena, vt_explicit *stepper, vt_error *err) {
+    vt_expressions source = stepper->system->expressions;
+    size_t size = source.state_count;
+    source.state_count += size % 2;
+    vt_evaluator own;
+    VT_TRY(vt_evaluator_create(arena, &source, NULL, &own, err));
+    for (size_t i = 0; i < size; i++) {
+        /* A rate that is just a species of an earlier couple is overwritten before it is read. */
+        uint32_t place = own.tape.outputs[i];
+        if (place != VT_TIME_REGISTER && place < VT_FIRST_STATE_REGISTER + i - i % 2) return VT_OK;
+        stepper->couples[i / 2].rate[i % 2] = own.registers + place;
+    }
+    stepper->registers = own.registers;
+    stepper->point = own.registers + VT_FIRST_STATE_REGISTER;
+    stepper->code = own.tape.code + own.tape.prelude_length;
+    stepper->code_end = own.tape.code + own.tape.length;
+    return VT_OK;
+}
+
+static vt_status use_system(vt_arena *arena, vt_explicit *stepper, vt_error *err) {
+    size_t size = stepper->system->shape.size;
+    stepper->point = VT_NEW(arena, double, size + 1);
+    stepper->rates = VT_NEW(arena, double, size);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t i = 0; i < size; i++) stepper->couples[i / 2].rate[i % 2] = stepper->rates + i;
+    return VT_OK;
+}
 
 vt_status vt_explicit_create(vt_arena *arena, const vt_method_setup *setup,
-                             const vt_tableau *tableau, void **state, vt_error *err) {
-    size_t size = setup->system->shape.size;
-    vt_explicit stepper = {
+                             const vt_tableau *tableau,
+                             void (*prepare_dense)(void *state, const vt_step *step), void **state,
+                             vt_error *err) {
+    size_t count = (setup->system->shape.size + 1) / 2;
+    vt_explicit *stepper = *state = VT_NEW(arena, vt_explicit, 1);
+    vt_couple *couples = VT_NEW(arena, vt_couple, count);
+    VT_TRY(vt_arena_check(arena, err));
+    *stepper = (vt_explicit){
         .tableau = tableau,
         .system = setup->system,
         .tolerance = setup->tolerance,
-        .k = VT_NEW(arena, double, size *(size_t)tableau->dense_stages),
-        .last_stage = VT_NEW(arena, double, size),
-        .dense = VT_NEW(arena, double, size *DENSE_TERMS),
-        .scratch = VT_NEW(arena, double, size),
+        .couples = couples,
+        .couples_end = couples + count,
+        .prepare_dense = prepare_dense,
     };
-    *state = vt_copy(arena, &stepper, 1, sizeof stepper);
-    return vt_arena_check(arena, err);
+    couples[count - 1].rate[1] = &AT_REST;
+    if (can_run_own_tape(&setup->system->expressions)) VT_TRY(use_own_tape(arena, stepper, err));
+    return stepper->registers ? VT_OK : use_system(arena, stepper, err);
 }
 
-/* Done on first use, as most steps of a long run hold no output time. */
-static void prepare_dense(vt_explicit *stepper, const vt_step *step) {
-    const vt_tableau *tableau = stepper->tableau;
-    size_t size = stepper->system->shape.size;
-    double h = step->h;
-    for (size_t i = 0; i < size; i++) stepper->k[(size_t)tableau->stages * size + i] = step->f1[i];
-    for (int stage = tableau->stages + 1; stage < tableau->dense_stages; stage++) {
-        vt_explicit_stage(tableau, stage, stepper, step, stepper->scratch);
-        vt_system_rates(stepper->system, step->t + tableau->c[stage] * h, stepper->scratch,
-                        stepper->k + (size_t)stage * size);
-    }
-    for (size_t i = 0; i < size; i++) {
-        double *term = stepper->dense + i * DENSE_TERMS;
-        double change = step->y1[i] - step->y0[i];
-        term[0] = change;
-        term[1] = h * step->f0[i] - change;
-        term[2] = 2 * change - h * (step->f0[i] + step->f1[i]);
-        for (int row = 0; row < tableau->dense_rows; row++) {
-            double sum =
-                vt_weighted_sum(tableau->dense[row], tableau->dense_stages, stepper->k + i, size);
-            /* An extra stage may leave the domain where the step did not; the cubic remains. */
-            term[HERMITE_TERMS + row] = isfinite(sum) ? h * sum : 0;
-        }
-    }
-    stepper->has_dense = true;
-}
-
-/* y0 + s (T_0 + r (T_1 + s (T_2 + r (T_3 + ...)))), with s = theta and r = 1 - theta. */
+/* y0 + s (T_0 + r (T_1 + s (T_2 + r (T_3 + ...)))), with s = theta and r = 1 - theta. The terms are
+ * made on first use, as most steps of a long run hold no output time. */
 void vt_explicit_interpolate(void *state, const vt_step *step, double theta, double *y,
                              double *slope) {
     vt_explicit *stepper = state;
-    if (!stepper->has_dense) prepare_dense(stepper, step);
-    for (size_t i = 0; i < stepper->system->shape.size; i++) {
-        const double *term = stepper->dense + i * DENSE_TERMS;
-        double value = 0;
-        double derivative = 0;
+    if (!stepper->has_dense) stepper->prepare_dense(stepper, step);
+    stepper->has_dense = true;
+    size_t size = stepper->system->shape.size;
+    for (size_t i = 0; i < size; i += 2) {
+        const vt_couple *couple = &stepper->couples[i / 2];
+        vt_pair value = {0, 0};
+        vt_pair derivative = {0, 0};
 #pragma GCC unroll 8
-        for (int m = DENSE_TERMS - 1; m >= 0; m--) {
+        for (int m = VT_DENSE_TERMS - 1; m >= 0; m--) {
             double factor = m % 2 == 0 ? theta : 1 - theta;
-            value += term[m];
+            value += couple->dense[m];
             derivative = derivative * factor + (m % 2 == 0 ? value : -value);
             value *= factor;
         }
-        y[i] = step->y0[i] + value;
-        if (slope) slope[i] = derivative / step->h;
+        vt_pair_write(couple->y0 + value, y, i, size);
+        if (slope) vt_pair_write(derivative / step->h, slope, i, size);
     }
 }
 
@@ -72,15 +89,15 @@ void vt_explicit_interpolate(void *state, const vt_step *step, double theta, dou
  * mode, so the difference of their rates gives its eigenvalue (Hairer and Wanner 1996, IV.2). */
 double vt_explicit_stiffness(void *state, const vt_step *step) {
     const vt_explicit *stepper = state;
-    size_t size = stepper->system->shape.size;
-    const double *last_rates = stepper->k + (size_t)(stepper->tableau->stages - 1) * size;
     double rates = 0;
     double points = 0;
-    for (size_t i = 0; i < size; i++) {
+    for (size_t i = 0; i < stepper->system->shape.size; i++) {
+        const vt_couple *couple = &stepper->couples[i / 2];
+        double last_rate = couple->k[stepper->tableau->stages - 1][i % 2];
         double weight = 1 / vt_error_scale(stepper->tolerance, i, step->y0[i], step->y1[i]);
         double rounding = DBL_EPSILON * fabs(step->y1[i]);
-        double rate_gap = weight * step->h * (step->f1[i] - last_rates[i]);
-        double point_gap = weight * (fabs(step->y1[i] - stepper->last_stage[i]) + rounding);
+        double rate_gap = weight * step->h * (step->f1[i] - last_rate);
+        double point_gap = weight * (fabs(step->y1[i] - couple->last_stage[i % 2]) + rounding);
         rates += rate_gap * rate_gap;
         points += point_gap * point_gap;
     }
