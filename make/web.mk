@@ -6,7 +6,7 @@ PRETTIER := $(NODE_TOOLS)/prettier --print-width 100 --log-level warn \
 
 .PHONY: lint-js format-js check-web check-docs screenshot
 
-lint: lint-js
+lint: $(if $(call files,$(ONLY),.js),lint-js)
 lint-js: $(NODE_MODULES)
 	$(PRETTIER) --check
 	$(NODE_TOOLS)/eslint --max-warnings 0 .

@@ -7,7 +7,6 @@ import {
   assertNear,
   box,
   card,
-  colourAt,
   sent,
   DECAY,
   link,
@@ -102,10 +101,13 @@ pageTest("an orbit that is thinned into dots leaves no line behind", async (page
     t_span: [0, Math.PI],
   };
   await open(page, server.url + link("simulate", { ...circle, output: { points: 3 } }));
-  const onChord = () => colourAt(page, "phase", [0.55, 0.45]);
-  assert.ok((await onChord())[0] < 200);
+  const hasLine = () =>
+    card(page, "phase")
+      .locator("canvas")
+      .evaluate((canvas) => Boolean(Chart.getChart(canvas).getDatasetMeta(0).dataset));
+  assert.equal(await hasLine(), true);
   await sent(page, () => box(page, "Points").fill("30000"));
-  assert.ok((await onChord())[0] > 200);
+  assert.equal(await hasLine(), false);
 });
 
 pageTest("a large answer is thinned, and keeps a narrow spike", async (page) => {
@@ -117,7 +119,7 @@ pageTest("a large answer is thinned, and keeps a narrow spike", async (page) => 
     server.url +
       link("simulate", { model, initial: [0], t_span: [0, 2], output: { points: 200001 } }),
   );
-  await sent(page, () => box(page, "Points").fill("200001"));
+
   const { u } = await series(page, "series");
   assert.ok(u.length <= 25000);
   assertNear(Math.max(...u.map(([, value]) => value)), 1, 1e-6);

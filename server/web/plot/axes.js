@@ -82,7 +82,7 @@ function logTicks(min, max) {
 }
 
 /**
- * Round numbers from `min` to `max`, for a colour bar; Chart.js finds those of its own axes.
+ * Round numbers from `min` to `max`.
  * @param {Axis} axis
  * @param {number} min
  * @param {number} max
@@ -138,7 +138,7 @@ export function scaleOptions(axis, grid = true) {
     title: { display: true, text: axis.label, color: colours.text },
     grid: { color: colours.grid, borderColor: colours.grid, drawOnChartArea: grid },
     afterBuildTicks(scale) {
-      const ticks = axis.log ? logTicks(scale.min, scale.max) : [];
+      const ticks = axis.log || axis.tight ? roundTicks(axis, scale.min, scale.max) : [];
       if (ticks.length >= FEWEST_TICKS) scale.ticks = ticks.map((value) => ({ value }));
     },
     ticks: {

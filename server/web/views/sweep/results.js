@@ -98,7 +98,10 @@ function drawResults(board, sweep) {
       controls: index === 0 ? [shown, against, scale] : [],
       notes: [thinningNote(data, "cases")],
       x: variedAxis(sweep, x),
-      y: { label: species, log: scale.log },
+      y: {
+        label: results.includes(`${species}.mean`) ? species : `${species}.final`,
+        log: scale.log,
+      },
       series: results
         .filter((name) => name.startsWith(`${species}.`))
         .map((label, style) => ({
