@@ -19,6 +19,7 @@ typedef struct {
     const vt_model *model;
     const vt_method *method;
     double tolerance;
+    double seconds; /* for one solve, at best */
     double end[BENCH_MOST_SPECIES];
 } contender;
 
@@ -58,35 +59,41 @@ static double error_at(void *context, double tolerance) {
     return bench_relative_error(self->end, self->truth, (size_t)self->problem->size);
 }
 
-static double seconds_at(contender *self, double target, bench_setting *setting) {
-    *setting = bench_setting_for(target, error_at, self);
-    self->tolerance = setting->tolerance;
-    return bench_seconds(solve, self);
+/* The contenders take turns in short batches, so that a busy spell slows all of them alike. */
+static void time_in_turn(contender *field, size_t count) {
+    enum { BATCH = 10 };
+    vt_slice total = vt_slice_of(1);
+    while (!vt_slice_over(&total)) {
+        for (contender *next = field; next < field + count; next++) {
+            double start = vt_clock_now();
+            for (int k = 0; k < BATCH; k++) solve(next);
+            next->seconds = fmin(next->seconds, (vt_clock_now() - start) / BATCH);
+        }
+    }
 }
 
 static void race(contender ours, double target, double speed_up_over_gsl) {
-    const struct {
-        const char *name;
-        bench_solver solver;
-        double speed_up;
-    } peers[] = {
-        {"GSL rk8pd", ours.problem->gsl_rk8pd, speed_up_over_gsl},
-        {"Boost.odeint RKF78", ours.problem->boost_rkf78, 0},
-    };
+    const char *const names[] = {"Volterra", "GSL rk8pd", "Boost.odeint RKF78"};
+    contender field[] = {ours, ours, ours};
+    field[1].peer = ours.problem->gsl_rk8pd;
+    field[2].peer = ours.problem->boost_rkf78;
+    bench_setting settings[VT_COUNT(field)];
+    for (size_t k = 0; k < VT_COUNT(field); k++) {
+        settings[k] = bench_setting_for(target, error_at, &field[k]);
+        field[k].tolerance = settings[k].tolerance;
+        field[k].seconds = INFINITY;
+    }
+    time_in_turn(field, VT_COUNT(field));
+
     char name[100];
     snprintf(name, sizeof name, "%s, %.0e", ours.problem->title, target);
-    bench_setting our_setting;
-    double our_seconds = seconds_at(&ours, target, &our_setting);
-    for (size_t k = 0; k < VT_COUNT(peers); k++) {
-        contender theirs = ours;
-        theirs.peer = peers[k].solver;
-        bench_setting their_setting;
-        double their_seconds = seconds_at(&theirs, target, &their_setting);
+    for (size_t k = 1; k < VT_COUNT(field); k++) {
         char note[100];
         snprintf(note, sizeof note, "errors %.1e and %.1e, at tolerances %.1e and %.1e",
-                 our_setting.error, their_setting.error, our_setting.tolerance,
-                 their_setting.tolerance);
-        bench_report(name, our_seconds, peers[k].name, their_seconds, peers[k].speed_up, note);
+                 settings[0].error, settings[k].error, settings[0].tolerance,
+                 settings[k].tolerance);
+        bench_report(name, field[0].seconds, names[k], field[k].seconds,
+                     k == 1 ? speed_up_over_gsl : 0, note);
     }
 }
 
