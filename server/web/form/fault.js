@@ -1,5 +1,5 @@
 // The server's objection, shown at the field that it points to.
-import { element } from "../lib/dom.js";
+import { byId, element } from "../lib/dom.js";
 
 const ID = "fault";
 /** How much of a long expression is shown on either side of the column. */
@@ -57,6 +57,8 @@ export function showFault(form, { pointer = "", column, detail }) {
   control.closest(".row")?.after(message);
   control.closest("details")?.setAttribute("open", "");
   return () => {
+    // On a phone, the settings may be folded away.
+    byId("drawer", HTMLElement).ariaExpanded = "true";
     control.focus();
     const offset = [...(box?.value ?? "")].slice(0, (column ?? 1) - 1).join("").length;
     box?.setSelectionRange(offset, offset + 1);

@@ -8,7 +8,7 @@ import { askForToken, currentToken } from "./token.js";
 const BUSY_MILLISECONDS = 15;
 const PIECE_CHARACTERS = 65536;
 
-export class Failure extends Error {
+class Failure extends Error {
   /** @param {Problem} problem */
   constructor(problem) {
     super(problem.detail);

@@ -41,7 +41,7 @@ const tidy = (value) => Number(value.toPrecision(6));
  * @param {string} name
  * @param {string} kind
  */
-export function valuesAround(request, name, kind) {
+function valuesAround(request, name, kind) {
   const base =
     Number(getAt(request, ["parameters", name]) ?? getAt(request, ["initial", name])) || 1;
   const times = (/** @type {number[]} */ ...factors) =>
