@@ -137,49 +137,38 @@ VT_INLINE double vt_vector_pow(double x, double y) {
     return fabs(y) <= largest_power ? e.scale * (1 + e.excess) : NAN;
 }
 
-/* x = r + n pi/2, with n in the low bits of `quarters`. */
-typedef struct {
-    double sine, cosine; /* of r */
-    uint64_t quarters;
-} vt_angle;
-
-VT_INLINE vt_angle vt_split_angle(double x) {
-    static const double SINE[] = {
-        -1.0 / 6,        1.0 / 120,        -1.0 / 5040,          1.0 / 362880,
-        -1.0 / 39916800, 1.0 / 6227020800, -1.0 / 1307674368000, 1.0 / 355687428096000};
-    static const double COSINE[] = {
-        -1.0 / 2,       1.0 / 24,        -1.0 / 720,         1.0 / 40320,
-        -1.0 / 3628800, 1.0 / 479001600, -1.0 / 87178291200, 1.0 / 20922789888000};
-    /* pi/2 in pieces, of which the first two have 33 bits, so that n may have 20. */
+/* sin(x + shift pi/2) is (-1)^n sin r, where x + shift pi/2 = r + n pi. */
+VT_INLINE double vt_shifted_sine(double x, double shift) {
+    static const double SERIES[] = {-1.0 / 6,
+                                    1.0 / 120,
+                                    -1.0 / 5040,
+                                    1.0 / 362880,
+                                    -1.0 / 39916800,
+                                    1.0 / 6227020800,
+                                    -1.0 / 1307674368000,
+                                    1.0 / 355687428096000,
+                                    -1.0 / 121645100408832000.0,
+                                    1.0 / 51090942171709440000.0};
+    /* pi/2 in pieces, of which the first two have 33 bits, so that `quarters` may have 20. */
     static const double QUARTER[] = {0x1.921fb544p0, 0x1.0b4611a6p-34, 0x1.3198a2e037073p-69};
     const double largest = 1e6;
-    double rounded = x * M_2_PI + VT_ROUNDER;
-    double n = fabs(x) <= largest ? rounded - VT_ROUNDER : NAN;
-    double r = x - n * QUARTER[0] - n * QUARTER[1] - n * QUARTER[2];
-    double z = r * r;
-    return (vt_angle){r + r * z * vt_polynomial(SINE, 8, z), 1 + z * vt_polynomial(COSINE, 8, z),
-                      vt_bits_of(rounded)};
-}
-
-/* sin(r + (n + more) pi/2): an odd count of quarters takes the cosine, and two change the sign. */
-VT_INLINE double vt_turned_sine(vt_angle angle, uint64_t more) {
-    uint64_t quarters = angle.quarters + more;
-    uint64_t odd = -(quarters & 1);
-    uint64_t bits = (vt_bits_of(angle.cosine) & odd) | (vt_bits_of(angle.sine) & ~odd);
-    return vt_from_bits(bits ^ (quarters >> 1 << 63));
+    double rounded = (x * M_1_PI + shift / 2) + VT_ROUNDER;
+    double quarters = 2 * (rounded - VT_ROUNDER) - shift;
+    double r = x - quarters * QUARTER[0] - quarters * QUARTER[1] - quarters * QUARTER[2];
+    r = vt_from_bits(vt_bits_of(r) ^ (vt_bits_of(rounded) << 63));
+    return fabs(x) <= largest ? r + r * (r * r) * vt_polynomial(SERIES, 10, r * r) : NAN;
 }
 
 VT_INLINE double vt_vector_sin(double x) {
-    return vt_turned_sine(vt_split_angle(x), 0);
+    return vt_shifted_sine(x, 0);
 }
 
 VT_INLINE double vt_vector_cos(double x) {
-    return vt_turned_sine(vt_split_angle(x), 1);
+    return vt_shifted_sine(x, 1);
 }
 
 VT_INLINE double vt_vector_tan(double x) {
-    vt_angle angle = vt_split_angle(x);
-    return vt_turned_sine(angle, 0) / vt_turned_sine(angle, 1);
+    return vt_vector_sin(x) / vt_vector_cos(x);
 }
 
 /* The angle of a point in the first quadrant, measured from the nearest of 0, pi/4 and pi/2. */

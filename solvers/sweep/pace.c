@@ -77,26 +77,35 @@ VT_INLINE double power(double x, int order) {
     return fourth * (order == 8 ? fourth : x);
 }
 
-/* Chooses the next size, for a pair of order 8 or 5. */
+/* vt_rough_inverse_root, without its conversions to integers, which few vector units have. */
+VT_INLINE double rough_inverse_root(double x, int order) {
+    const double mean_shortfall = 0.043;
+    const double sag = 0.3435;
+    uint64_t biased = vt_bits_of(x) >> VT_FRACTION_BITS;
+    double exponent =
+        vt_from_bits(vt_bits_of(VT_ROUNDER) + biased) - (VT_ROUNDER + VT_EXPONENT_BIAS);
+    double mantissa = vt_from_bits(vt_bits_of(x) - (biased << VT_FRACTION_BITS) + vt_bits_of(1));
+    double logarithm = (exponent + mantissa + (mean_shortfall - 1)) * (-1.0 / order);
+    double rounded = (logarithm - 0.5) + VT_ROUNDER;
+    double f = logarithm - (rounded - VT_ROUNDER);
+    double whole = vt_from_bits((vt_bits_of(rounded) + VT_EXPONENT_BIAS) << VT_FRACTION_BITS);
+    return whole * (1 + f * (1 - sag + sag * f));
+}
+
+/* Chooses the next size as vt_step_factor does, for a pair of order 8 or 5. */
 VT_INLINE void resize(vt_pace *pace, int order, double longest) {
-    vt_row root;
+    const double safety = order < 8 ? 0.9 : 0.75;
+    vt_row expected;
     VT_EACH_LANE(l) {
         double error = pace->error[l];
         double shrinkage = pace->last_h[l] / fabs(pace->step[l]);
         double trend = error / pace->last_error[l] * power(shrinkage, order);
         double follows_trend = flag(error <= 1) * flag(error > 1e-3);
-        /* Beyond these bounds the factor no longer changes. */
-        root[l] = larger(smaller(error * larger(follows_trend * trend, 1), 1e30), 1e-30);
-    }
-    if (order == 8) {
-        for (int k = 0; k < 3; k++) VT_EACH_LANE(l) root[l] = sqrt(root[l]);
-    } else {
-        VT_EACH_LANE(l) root[l] = vt_vector_log(root[l]) / order;
-        VT_EACH_LANE(l) root[l] = vt_vector_exp(root[l]);
+        expected[l] = error * larger(follows_trend * trend, 1);
     }
     VT_EACH_LANE(l) {
         double most = 1 + 4 * pace->was_accepted[l];
-        double factor = smaller(larger(0.9 / root[l], 0.2), most);
+        double factor = smaller(larger(safety * rough_inverse_root(expected[l], order), 0.2), most);
         pace->h[l] = smaller(fabs(pace->step[l]) * factor, longest);
     }
 }
