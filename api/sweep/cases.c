@@ -258,7 +258,7 @@ void vt_case_values(const vt_cases *cases, size_t index, double *values) {
         if (cases->kind == VT_CASES_LISTED) {
             values[k] = cases->listed[index * cases->quantity_count + k];
         } else if (cases->kind == VT_CASES_RANDOM) {
-            values[k] = vt_draw(&quantity->distribution, cases->seed, index, (uint32_t)k);
+            values[k] = vt_draw(&quantity->distribution, cases->seed, index, quantity->stream);
         } else {
             values[k] = vt_quantity_at(quantity, rest % quantity->count);
             rest /= quantity->count;

@@ -23,6 +23,7 @@ typedef struct {
     double from, to;
     /* Of random cases. */
     vt_distribution distribution;
+    uint64_t stream;
 } vt_quantity;
 
 typedef struct {

@@ -27,7 +27,10 @@ vt_status vt_quantity_name(vt_task *task, vt_model_source *source, const vt_name
                            vt_field member, vt_quantity *out, vt_error *err) {
     *out = (vt_quantity){.field = member, .index = find_species(source, member.key)};
     out->is_species = out->index != VT_NOT_FOUND;
-    if (out->is_species) return VT_OK;
+    if (out->is_species) {
+        out->stream = vt_stream_of(source->species.names[out->index]);
+        return VT_OK;
+    }
 
     out->index = find_parameter(source, parameters, member.key);
     if (out->index == VT_NOT_FOUND) {
@@ -39,6 +42,7 @@ vt_status vt_quantity_name(vt_task *task, vt_model_source *source, const vt_name
     }
     vt_parameter *parameter = &source->parameters[out->index];
     parameter->varies = true;
+    out->stream = vt_stream_of(parameter->name);
     return vt_field_number(source->parameter_fields[out->index], VT_FINITE, &parameter->value, err);
 }
 

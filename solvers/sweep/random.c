@@ -20,6 +20,13 @@ void vt_philox(uint64_t key, uint32_t counter[4]) {
     }
 }
 
+/* FNV-1a (Fowler, Noll and Vo). */
+uint64_t vt_stream_of(const char *name) {
+    uint64_t hash = 0xCBF29CE484222325;
+    for (; *name; name++) hash = (hash ^ (unsigned char)*name) * 0x100000001B3;
+    return hash;
+}
+
 /* The middle of one of 2^52 equal parts of (0, 1). */
 static double unit_number(const uint32_t words[2]) {
     uint64_t part = ((uint64_t)words[0] << 32 | words[1]) >> 12;
@@ -27,8 +34,8 @@ static double unit_number(const uint32_t words[2]) {
 }
 
 double vt_draw(const vt_distribution *distribution, uint64_t seed, uint64_t case_index,
-               uint32_t quantity) {
-    uint32_t words[4] = {(uint32_t)case_index, (uint32_t)(case_index >> 32), quantity, 0};
+               uint64_t stream) {
+    uint32_t words[4] = {(uint32_t)case_index, (uint32_t)(case_index >> 32), (uint32_t)stream, (uint32_t)(stream >> 32)};
     vt_philox(seed, words);
     double u = unit_number(words);
     double first = distribution->first;

@@ -16,8 +16,10 @@ typedef struct {
 /* Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011): replaces the counter by random bits. */
 void vt_philox(uint64_t key, uint32_t counter[4]);
 
+/* A number for a quantity, from its name: its draws then do not depend on what else is drawn. */
+uint64_t vt_stream_of(const char *name);
 /* May overflow to infinity. */
 double vt_draw(const vt_distribution *distribution, uint64_t seed, uint64_t case_index,
-               uint32_t quantity);
+               uint64_t stream);
 
 #endif

@@ -67,6 +67,15 @@ Test(sweep_request, more_samples_extend_a_sweep_and_another_seed_changes_it) {
     cr_expect_str_neq(drawn(5, 1), drawn(5, 2));
 }
 
+Test(sweep_request, draws_differ_by_name_and_ignore_the_order_of_the_names) {
+    const char *body = "{" NAMED ",'samples':1,'vary':{'%s':{'uniform':[0,1]},'%s':{'uniform':[0,1]}}}";
+    const cJSON *one = succeeded(ask("sweep", body, "a", "x"));
+    const cJSON *other = succeeded(ask("sweep", body, "x.initial", "alpha"));
+    cr_expect_neq(number_at(one, "/data/0/1"), number_at(one, "/data/0/2"));
+    cr_expect_eq(number_at(one, "/data/0/1"), number_at(other, "/data/0/2"));
+    cr_expect_eq(number_at(one, "/data/0/2"), number_at(other, "/data/0/1"));
+}
+
 Test(sweep_request, a_draw_that_overflows_fails_its_case) {
     const cJSON *json =
         succeeded(ask("sweep", "{" NAMED ",'samples':2,'vary':{'a':{'lognormal':[900,1]}}}"));
