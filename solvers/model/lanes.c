@@ -5,7 +5,8 @@
 /* Arithmetic is over so soon that the loop around it would show. */
 #define UNROLLED(formula)                                                                          \
     _Pragma("GCC unroll 8") for (int l = 0; l < VT_LANES; l++) out[l] = (formula)
-#define EACH_LANE(formula) for (int l = 0; l < VT_LANES; l++) out[l] = (formula)
+#define EACH_LANE(formula)                                                                         \
+    for (int l = 0; l < VT_LANES; l++) out[l] = (formula)
 
 /* The value, unless an operand is NaN. */
 VT_INLINE double ordered(double a, double b, double value) {

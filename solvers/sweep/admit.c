@@ -100,7 +100,8 @@ bool vt_admit_case(vt_batch *batch, int lane, const double *inputs, const double
     vt_pace *pace = &batch->pace;
     pace->t[lane] = plan->ivp->t0;
     pace->h[lane] = h;
-    pace->last_error[lane] = pace->was_accepted[lane] = 1;
-    pace->last_h[lane] = pace->suspicion[lane] = pace->steps[lane] = pace->attempts[lane] = 0;
+    pace->was_accepted[lane] = 1;
+    pace->last_h[lane] = pace->last_error[lane] = 0;
+    pace->suspicion[lane] = pace->steps[lane] = pace->attempts[lane] = 0;
     return true;
 }

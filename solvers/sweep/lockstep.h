@@ -76,7 +76,7 @@ typedef struct {
     vt_row gives_up;
     vt_row leaves; /* it gives up, or is at the end */
     /* What earlier attempts showed. */
-    vt_row last_h, last_error; /* of the last one accepted; last_h is 0 before that */
+    vt_row last_h, last_error; /* of the last one accepted; 0 before that */
     vt_row was_accepted;
     vt_row suspicion; /* of stiffness */
     vt_row steps, attempts;

@@ -2,6 +2,7 @@
  * a case takes the same steps here as there, but for rounding. The loops are kept short, since a
  * processor overlaps the passes of a short one while it waits for divisions and roots. */
 #include "solvers/model/elementary.h"
+#include "solvers/runge_kutta/explicit.h"
 #include "solvers/sweep/lockstep.h"
 
 /* A species that keeps less of itself in one step needs the driver's logarithms. */
@@ -26,9 +27,9 @@ VT_INLINE double flag(bool holds) {
     return holds ? 1.0 : 0.0;
 }
 
-/* Takes one species into the two norms of the error, the reach (as vt_explicit_stiffness has it)
- * and `unsafe`. */
-VT_INLINE void measure(vt_batch *batch, vt_row *rows, bool is_first, vt_row coarse) {
+/* Takes one species into the norms that vt_blend_errors needs, the reach (as vt_explicit_stiffness
+ * has it) and `unsafe`. */
+VT_INLINE void measure(vt_batch *batch, vt_row *rows, bool is_first, vt_row coarse, vt_row motion) {
     vt_pace *pace = &batch->pace;
     double rtol = batch->plan->ivp->options.rtol;
     double suspicious = batch->plan->suspicious_reach;
@@ -42,6 +43,8 @@ VT_INLINE void measure(vt_batch *batch, vt_row *rows, bool is_first, vt_row coar
         double coarse_error = weight * fabs(rows[VT_ROW_COARSE_ERROR][l]);
         pace->error[l] = is_first ? fine_error : larger(pace->error[l], fine_error);
         coarse[l] = is_first ? coarse_error : larger(coarse[l], coarse_error);
+        double moved = weight * (fabs(rows[VT_ROW_K][l]) + fabs(end_rates[l]));
+        motion[l] = is_first ? moved : larger(motion[l], moved);
 
         double rate_gap = weight * (pace->step[l] * (end_rates[l] - last_rates[l]));
         double point_gap = fabs(y1 - rows[VT_ROW_ARGUMENT][l]) + DBL_EPSILON * size;
@@ -59,16 +62,17 @@ VT_INLINE void measure(vt_batch *batch, vt_row *rows, bool is_first, vt_row coar
     }
 }
 
-/* Sets the error as vt_tableau describes it. One that overflows becomes NaN. */
 VT_INLINE void estimate_error(vt_batch *batch) {
     vt_pace *pace = &batch->pace;
     vt_row coarse;
-    measure(batch, batch->species[0], true, coarse);
-    for (size_t i = 1; i < batch->plan->size; i++) measure(batch, batch->species[i], false, coarse);
+    vt_row motion; /* over h */
+    measure(batch, batch->species[0], true, coarse, motion);
+    for (size_t i = 1; i < batch->plan->size; i++) {
+        measure(batch, batch->species[i], false, coarse, motion);
+    }
     VT_EACH_LANE(l) {
-        double square = pace->error[l] * pace->error[l];
-        double blend = square + 0.01 * coarse[l] * coarse[l] + DBL_MIN;
-        pace->error[l] = square / sqrt(blend) + 0 * blend;
+        pace->error[l] =
+            vt_blend_errors(pace->error[l], coarse[l], fabs(pace->step[l]) * motion[l]);
     }
 }
 
@@ -95,13 +99,17 @@ VT_INLINE double rough_inverse_root(double x, int order) {
 /* Chooses the next size as vt_step_factor does, for a pair of order 8 or 5. */
 VT_INLINE void resize(vt_pace *pace, int order, double longest) {
     const double safety = order < 8 ? 0.9 : 0.75;
+    const double steepest_fall = 0.3;
     vt_row expected;
     VT_EACH_LANE(l) {
         double error = pace->error[l];
-        double shrinkage = pace->last_h[l] / fabs(pace->step[l]);
-        double trend = error / pace->last_error[l] * power(shrinkage, order);
-        double follows_trend = flag(error <= 1) * flag(error > 1e-3);
-        expected[l] = error * larger(follows_trend * trend, 1);
+        double last_error = pace->last_error[l];
+        double shrinkage = power(pace->last_h[l] / fabs(pace->step[l]), order);
+        double trend = error * (shrinkage / larger(last_error, 1e-2));
+        double least = order == 8 ? steepest_fall * last_error / (shrinkage + DBL_MIN) : 0;
+        bool grows = flag(error > 1e-3) * trend > 1;
+        double foreseen = vt_select(grows, error * trend, larger(least, error));
+        expected[l] = vt_select(error <= 1, foreseen, error);
     }
     VT_EACH_LANE(l) {
         double most = 1 + 4 * pace->was_accepted[l];
@@ -122,7 +130,7 @@ VT_VECTORIZED void vt_judge_steps(vt_batch *batch) {
     VT_EACH_LANE(l) {
         double error = pace->error[l];
         pace->last_h[l] = vt_select(error <= 1, fabs(pace->step[l]), pace->last_h[l]);
-        pace->last_error[l] = vt_select(error <= 1, larger(error, 1e-2), pace->last_error[l]);
+        pace->last_error[l] = vt_select(error <= 1, error, pace->last_error[l]);
         pace->accepted[l] = pace->was_accepted[l] = flag(error <= 1);
     }
     double shortest = plan->shortest_step;

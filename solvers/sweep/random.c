@@ -35,7 +35,8 @@ static double unit_number(const uint32_t words[2]) {
 
 double vt_draw(const vt_distribution *distribution, uint64_t seed, uint64_t case_index,
                uint64_t stream) {
-    uint32_t words[4] = {(uint32_t)case_index, (uint32_t)(case_index >> 32), (uint32_t)stream, (uint32_t)(stream >> 32)};
+    uint32_t words[4] = {(uint32_t)case_index, (uint32_t)(case_index >> 32), (uint32_t)stream,
+                         (uint32_t)(stream >> 32)};
     vt_philox(seed, words);
     double u = unit_number(words);
     double first = distribution->first;

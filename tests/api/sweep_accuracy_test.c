@@ -78,6 +78,21 @@ Test(sweep_accuracy, smooth_cases_take_the_lanes_and_agree_with_simulate) {
     }
 }
 
+/* The lanes have step control of their own, which must follow any change to the driver's. */
+Test(sweep_accuracy, a_lane_takes_the_steps_that_the_driver_does) {
+    static const char *const METHODS[] = {"dop853", "dopri5"};
+    for (size_t m = 0; m < VT_COUNT(METHODS); m++) {
+        const char *problem =
+            text_of(PREDATION ",'t_span':[0,10],'rtol':1e-7,'method':'%s'", METHODS[m]);
+        const cJSON *lane = succeeded(ask("sweep", "{%s,'vary':{'p':[1.5]}}", problem));
+        const cJSON *driver = succeeded(ask("simulate", "{%s,'parameters':{'p':1.5}}", problem));
+        cr_expect_eq(number_at(lane, "/stats/vectorized"), 1);
+        cr_expect_eq(number_at(lane, "/stats/steps"), number_at(driver, "/stats/steps"));
+        cr_expect_eq(number_at(lane, "/stats/rejected"), number_at(driver, "/stats/rejected"));
+        cr_expect(is_close(number_at(lane, "/data/0/2"), number_at(driver, "/data/200/1"), 1e-11));
+    }
+}
+
 Test(sweep_accuracy, hard_cases_get_the_guarantees_of_simulate) {
     static const struct {
         const char *equations, *initial, *span, *values;

@@ -68,7 +68,8 @@ Test(sweep_request, more_samples_extend_a_sweep_and_another_seed_changes_it) {
 }
 
 Test(sweep_request, draws_differ_by_name_and_ignore_the_order_of_the_names) {
-    const char *body = "{" NAMED ",'samples':1,'vary':{'%s':{'uniform':[0,1]},'%s':{'uniform':[0,1]}}}";
+    const char *body =
+        "{" NAMED ",'samples':1,'vary':{'%s':{'uniform':[0,1]},'%s':{'uniform':[0,1]}}}";
     const cJSON *one = succeeded(ask("sweep", body, "a", "x"));
     const cJSON *other = succeeded(ask("sweep", body, "x.initial", "alpha"));
     cr_expect_neq(number_at(one, "/data/0/1"), number_at(one, "/data/0/2"));
