@@ -28,21 +28,29 @@ static void point_at_step(const vt_task *task, vt_error *err) {
         vt_field_pointer(dt, err->pointer);
 }
 
-static vt_status create(vt_task *task, void **state, vt_error *err) {
-    solution *self = *state = VT_NEW(task->arena, solution, 1);
-    VT_TRY(vt_arena_check(task->arena, err));
+static vt_status prepare(solution *self, vt_task *task, vt_error *err) {
     vt_fem_request *request = &self->request;
     VT_TRY(vt_fem_request_read(task, request, err));
-    vt_status status = vt_fem_create(task->arena, &request->problem, &self->fem, err);
-    if (status != VT_OK) {
-        point_at_step(task, err);
-        return status;
-    }
+    VT_TRY(vt_fem_create(task->arena, &request->problem, &self->fem, err));
     self->equilibrium_time = NAN;
     self->sampler =
         (vt_sampler){.run = self->fem->run, .times = &request->times, .limits = task->host.limits};
     if (request->estimates) VT_TRY(vt_fem_estimate_create(request, &self->estimate, err));
     return vt_frames_create(request, &self->fem->lines.space, &self->frames, err);
+}
+
+static vt_status create(vt_task *task, void **state, vt_error *err) {
+    solution *self = *state = VT_NEW(task->arena, solution, 1);
+    VT_TRY(vt_arena_check(task->arena, err));
+    vt_status status = prepare(self, task, err);
+    if (status != VT_OK) point_at_step(task, err);
+    /* A habitat takes memory beyond what was reckoned, which grows with the mesh too. */
+    if (status == VT_ERR_LIMIT && err->pointer[0] == '\0') {
+        vt_field nodes = vt_field_get(task->request, "nodes");
+        vt_field_pointer(vt_field_present(nodes) ? nodes : vt_field_get(task->request, "elements"),
+                         err->pointer);
+    }
+    return status;
 }
 
 /* An equilibrium ends the frames with one at its own time. */

@@ -5,6 +5,7 @@ Our time is the answer's `stats.seconds`: reading the request, assembling, solvi
 
 import json
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from scripts.serving import Server, volterra
 
 Request = dict[str, Any]
 
+RACE_SECONDS = 2
 TARGET_ERROR = 1e-5
 # Eight to a decade, from loose to tight.
 TOLERANCES = [10 ** (-k / 8) for k in range(16, 80)]
@@ -28,12 +30,23 @@ def solve(server: Server, request: Request) -> Any:
     return answer
 
 
-def best_seconds(server: Server, request: Request) -> float:
-    times: list[float] = []
-    end = time.perf_counter() + bench.TOTAL_SECONDS
-    while len(times) < bench.LEAST_CALLS or time.perf_counter() < end:
-        times.append(solve(server, request)["stats"]["seconds"])
-    return min(times)
+def our_seconds(server: Server, request: Request) -> float:
+    return float(solve(server, request)["stats"]["seconds"])
+
+
+def peer_seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def race(first: Callable[[], float], second: Callable[[], float]) -> tuple[float, float]:
+    """The best time of each. They take turns, so that a busy spell slows both."""
+    rounds: list[tuple[float, float]] = []
+    end = time.perf_counter() + RACE_SECONDS
+    while len(rounds) < bench.LEAST_CALLS or time.perf_counter() < end:
+        rounds.append((first(), second()))
+    return min(a for a, _ in rounds), min(b for _, b in rounds)
 
 
 def profiles(answer: Any) -> peers.Array:
@@ -81,11 +94,14 @@ def fixed_steps(server: Server, elements: int, target: float) -> None:
         difference = np.max(np.abs(ours - peer(elements))) / np.max(ours)
         if not difference < 1e-8:
             raise RuntimeError(f"the results differ by {difference:.1e}")
+        our_time, their_time = race(
+            partial(our_seconds, server, request), partial(peer_seconds, partial(peer, elements))
+        )
         bench.report(
             f"semi_implicit, {elements:,} elements, {peers.STEPS:,} steps",
-            best_seconds(server, request),
+            our_time,
             name,
-            bench.seconds(partial(peer, elements)),
+            their_time,
             wanted,
             f"results differ by {difference:.0e}",
         )
@@ -104,25 +120,33 @@ def adaptive(server: Server, elements: int) -> None:
 
     our_rtol = next(rtol for rtol in TOLERANCES if our_error(rtol) <= TARGET_ERROR)
     their_rtol = next(rtol for rtol in TOLERANCES if their_error(rtol) <= TARGET_ERROR)
+    our_time, their_time = race(
+        partial(our_seconds, server, brusselator_request(elements, our_rtol)),
+        partial(peer_seconds, partial(peers.brusselator, elements, their_rtol)),
+    )
     bench.report(
         f"adaptive, Brusselator, {elements} elements",
-        best_seconds(server, brusselator_request(elements, our_rtol)),
+        our_time,
         "SciPy's banded LSODA, exact Jacobian",
-        bench.seconds(partial(peers.brusselator, elements, their_rtol)),
+        their_time,
         2,
         f"errors {our_error(our_rtol):.1e} and {their_error(their_rtol):.1e} at rtol "
         f"{our_rtol:.1e} and {their_rtol:.1e}",
     )
 
 
-def cost(request: Request) -> tuple[float, float]:
-    """Seconds for each attempted step, and the megabytes that a fresh server grows by."""
+def step_seconds(server: Server, request: Request) -> float:
+    stats = solve(server, request)["stats"]
+    return float(stats["seconds"] / (stats["steps"] + stats["rejected"]))
+
+
+def megabytes(request: Request) -> float:
+    """What a fresh server grows by."""
     with volterra() as server:
         solve(server, patch_request(1))
         idle = server.megabytes("VmHWM")
-        stats = solve(server, request)["stats"]
-        growth = server.megabytes("VmHWM") - idle
-        return best_seconds(server, request) / (stats["steps"] + stats["rejected"]), growth
+        solve(server, request)
+        return server.megabytes("VmHWM") - idle
 
 
 def verdict(ratio: float, most: float) -> str:
@@ -130,7 +154,11 @@ def verdict(ratio: float, most: float) -> str:
 
 
 def growth_row(name: str, small: Request, large: Request) -> None:
-    (small_time, small_memory), (large_time, large_memory) = cost(small), cost(large)
+    small_memory, large_memory = megabytes(small), megabytes(large)
+    with volterra() as server:
+        small_time, large_time = race(
+            partial(step_seconds, server, small), partial(step_seconds, server, large)
+        )
     print(
         f"| {name}, {small['elements']:,} to {large['elements']:,} elements "
         f"| {verdict(large_time / small_time, 13)} | {verdict(large_memory / small_memory, 13)} "

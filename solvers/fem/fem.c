@@ -3,8 +3,8 @@
 /* Unknowns times the square of the half band: about a third of a second of factoring. */
 static const double MOST_FACTOR_WORK = 1.2e8;
 /* Vectors with a value for each unknown, beside the banded matrices, and for each node. */
-static const double FIXED_VECTORS = 19;
-static const double ADAPTIVE_VECTORS = 40;
+static const double FIXED_VECTORS = 13;
+static const double ADAPTIVE_VECTORS = 46;
 static const double NODE_VECTORS = 6;
 /* The driver follows switches in time alone. One that moves through the domain it is shown at this
  * many nodes; having met it there, error control keeps hold of it. */

@@ -1,6 +1,8 @@
 /* Applying the matrices of a space to nodal values. */
 #include "solvers/fem/space.h"
 
+#include "solvers/linalg/quad.h"
+
 VT_VECTORIZED void vt_space_weigh(const vt_space *space, const double *left, const double *right,
                                   double *load) {
     size_t nodes = space->nodes;
@@ -52,18 +54,25 @@ void vt_space_transport(vt_space *space, double t, size_t species, const double 
     add_end_fluxes(space, t, species, u, load);
 }
 
-/* The commonest case in one pass: linear elements, and rates that do not depend on position. */
+/* The commonest case in one pass: linear elements, and rates that do not depend on position. What
+ * a node gains from the next one, that one loses. */
 VT_VECTORIZED static void load_linear(const vt_space *space, const double *link, const double *u,
                                       const double *rate, double *load) {
     const double *weight = space->weight;
     size_t last = space->nodes - 1;
-    load[0] = weight[0] * rate[0] + link[0] * (u[1] - u[0]);
-#pragma omp simd
-    for (size_t i = 1; i < last; i++) {
-        double flow = link[i] * (u[i + 1] - u[i]) - link[i - 1] * (u[i] - u[i - 1]);
-        load[i] = weight[i] * rate[i] + flow;
+    vt_quad earlier = {0};
+    size_t i = 0;
+    for (; i + VT_QUAD_SIZE <= last; i += VT_QUAD_SIZE) {
+        vt_quad gains = VT_QUAD(link + i) * (VT_QUAD(u + i + 1) - VT_QUAD(u + i));
+        vt_quad losses = __builtin_shufflevector(earlier, gains, 3, 4, 5, 6);
+        VT_QUAD_AT(load + i) = VT_QUAD(weight + i) * VT_QUAD(rate + i) + (gains - losses);
+        earlier = gains;
     }
-    load[last] = weight[last] * rate[last] - link[last - 1] * (u[last] - u[last - 1]);
+    for (double loss = earlier[VT_QUAD_SIZE - 1]; i <= last; i++) {
+        double gain = i < last ? link[i] * (u[i + 1] - u[i]) : 0;
+        load[i] = weight[i] * rate[i] + (gain - loss);
+        loss = gain;
+    }
 }
 
 void vt_space_load(vt_space *space, double t, size_t species, const double *u,
