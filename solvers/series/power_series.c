@@ -8,8 +8,6 @@
 #include <float.h>
 
 enum { DEFAULT_DEGREE = 10 };
-/* Coefficients that overflow at the scale of the stage are tried again at this much less. */
-static const double SHORTER_SCALE = 0x1p-64;
 
 typedef struct {
     vt_jet jet;
@@ -35,11 +33,13 @@ static void interpolate(void *state, const vt_step *step, double theta, double *
 static vt_status attempt(void *state, vt_step *step, vt_error *err) {
     power_series *self = state;
     vt_jet *jet = &self->jet;
-    /* A power of two, so that scaling rounds nothing. */
+    /* A power of two, so that scaling rounds nothing. A short stage takes 1 if it can: at its own
+     * scale, coefficients that are worth reporting could underflow. */
     double scale = copysign(ldexp(1, ilogb(step->h)), step->h);
+    double unit = copysign(1, scale);
     self->is_expanded =
-        vt_jet_expand_one_sided(jet, step->t, step->y0, scale, self->degree) ||
-        vt_jet_expand_one_sided(jet, step->t, step->y0, scale * SHORTER_SCALE, self->degree);
+        (fabs(scale) < 1 && vt_jet_expand_one_sided(jet, step->t, step->y0, unit, self->degree)) ||
+        vt_jet_expand_one_sided(jet, step->t, step->y0, scale, self->degree);
     if (!self->is_expanded) {
         return vt_fail(err, VT_ERR_SOLVE,
                        "No power series of degree %zu can be formed at t = %.10g: a root or a "
@@ -59,7 +59,9 @@ double vt_series_coefficient(const void *state, size_t species, int k) {
     const power_series *self = state;
     if (!self->is_expanded) return NAN;
     double scale = self->jet.scale;
-    double coefficient = ldexp(vt_jet_coefficients(&self->jet, species)[k], -k * ilogb(scale));
+    double scaled = vt_jet_coefficients(&self->jet, species)[k];
+    if (k > 0 && fabs(scale) < 1 && !isnormal(scaled)) return NAN;
+    double coefficient = ldexp(scaled, -k * ilogb(scale));
     return (scale < 0 && k % 2 == 1 ? -coefficient : coefficient) + 0.0; /* never -0 */
 }
 

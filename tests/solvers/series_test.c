@@ -95,6 +95,14 @@ Test(series, powers_of_zero_and_ties_follow_the_direction_of_time) {
     expect_expansions(backwards, VT_COUNT(backwards), -0.1);
 }
 
+Test(series, coefficients_of_high_degree_do_not_depend_on_the_span) {
+    problem pole = {{"x^2"}, {2}, 0, 1e-12, &vt_method_psm, {.degree = 100}, {{0}}};
+    expect_near(vt_series_coefficient(vt_run_method_state(solve(pole)->run), 0, 100), 0x1p101,
+                1e-13, 0);
+    pole.t1 = 1e6;
+    expect_mentions(solve(pole)->error.detail, "the coefficients overflow");
+}
+
 Test(series, a_fall_from_rest_with_drag_is_the_hyperbolic_tangent) {
     problem fall = {.rates = {"1 - x*sqrt(x^2)"}, .t1 = 2, .method = &vt_method_adm};
     fall.options.dt = 0.1;
