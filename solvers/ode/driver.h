@@ -60,7 +60,7 @@ struct vt_run {
     vt_arena *method_arena;
     const vt_method *method;
     void *method_state;
-    const vt_method *used[2];
+    const vt_method *used[3];
     vt_stats stats;
 
     /* The solution is known up to (t, y), where the rates are f. */

@@ -2,7 +2,8 @@
 
 const vt_method vt_method_auto = {
     .name = "auto",
-    .summary = "Starts with dop853, moves to radau while the problem is stiff, and moves back.",
+    .summary = "Starts with dop853, or taylor at tight tolerances, and moves to radau while the "
+               "problem is stiff.",
     .source = "After Petzold 1983",
     .options = vt_adaptive_options,
     .error_order = 1, /* adaptive; the method that steps has the true figure */

@@ -201,6 +201,20 @@ static vt_status allocate_vectors(vt_run *run, vt_error *err) {
     return vt_arena_check(run->arena, err);
 }
 
+/* At tight tolerances the long steps of a series pay. They serve a small model best, and one whose
+ * steps need not be searched for switches or events. */
+static const vt_method *first_method(const vt_ivp *ivp) {
+    const double tight = 1e-10;
+    const size_t small_graph = 256;
+    if (ivp->method != &vt_method_auto) return ivp->method;
+    bool suits_series = !ivp->system && ivp->options.rtol > 0 && ivp->options.rtol < tight &&
+                        ivp->event_count == 0 && ivp->model->graph->count <= small_graph;
+    for (size_t i = 0; suits_series && i < ivp->model->species_count; i++) {
+        suits_series = !(ivp->model->graph->nodes[ivp->model->rates[i]].uses & VT_USES_SWITCH);
+    }
+    return suits_series ? &vt_method_taylor : &vt_method_dop853;
+}
+
 vt_status vt_run_create(vt_arena *arena, const vt_ivp *ivp, vt_run **out, vt_error *err) {
     vt_run *run = VT_NEW(arena, vt_run, 1);
     VT_TRY(vt_arena_check(arena, err));
@@ -208,7 +222,7 @@ vt_status vt_run_create(vt_arena *arena, const vt_ivp *ivp, vt_run **out, vt_err
     run->arena = arena;
     run->size = ivp->system ? ivp->system->shape.size : ivp->model->species_count;
     run->adaptive = vt_method_is_adaptive(ivp->method);
-    run->method = ivp->method == &vt_method_auto ? &vt_method_dop853 : ivp->method;
+    run->method = first_method(ivp);
     bool is_distant = fabs(ivp->t0) > DISTANT_START * fabs(ivp->t1 - ivp->t0);
     run->origin = is_distant && !ivp->system ? ivp->t0 : 0;
     run->start = ivp->t0 - run->origin;

@@ -97,11 +97,17 @@ static vt_status advance(vt_run *run, vt_error *err) {
     return run->adaptive && run->chart ? vt_check_final_growth(run, err) : VT_OK;
 }
 
+static void note_method(vt_run *run) {
+    size_t k = 0;
+    while (k + 1 < VT_COUNT(run->used) && run->used[k] && run->used[k] != run->method) k++;
+    run->used[k] = run->method;
+}
+
 static vt_status accept(vt_run *run, double target, vt_error *err) {
     vt_step *step = &run->step;
     bool is_whole = step->h == target - step->t;
     run->stats.steps++;
-    if (run->method != run->used[0]) run->used[run->used[0] != NULL] = run->method;
+    note_method(run);
     run->has_step = true;
     run->step_end = run->resume_at = is_whole ? target : step->t + step->h;
     swap(&run->y, &run->y_before);

@@ -63,6 +63,14 @@ static void consider_implicit(vt_run *run, double reach) {
     monitor->explicit_reach = fmin(reach, run->method->stability_limit);
 }
 
+/* Where stiffness shows, taylor hands over for good to dop853, which judges it better. */
+static void consider_leaving_series(vt_run *run, double reach) {
+    bool is_held = reach > 0.5 * run->method->stability_limit || stalls(run);
+    if (!persuades(&run->stiffness, is_held, FIRST_PATIENCE)) return;
+    run->wanted_method = &vt_method_dop853;
+    run->wants_restart = true;
+}
+
 static void consider_explicit(vt_run *run, double reach) {
     vt_stiffness_monitor *monitor = &run->stiffness;
     /* Steps that are still growing fast have not shown what they can do. */
@@ -130,6 +138,8 @@ void vt_monitor_stiffness(vt_run *run) {
         method->stiffness ? method->stiffness(run->method_state, &run->step) : probe_reach(run);
     if (!is_automatic) {
         warn_if_stiff(run, reach);
+    } else if (method == &vt_method_taylor) {
+        consider_leaving_series(run, reach);
     } else if (is_explicit) {
         consider_implicit(run, reach);
     } else {

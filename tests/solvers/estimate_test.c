@@ -37,3 +37,14 @@ Test(estimate, a_rate_may_be_just_another_species) {
     problem chain = {{"y", "z", "t"}, {0}, 0, 2, .method = &vt_method_rk4};
     expect_near(solve(chain)->y[0], 16.0 / 24, 1e-12, 0);
 }
+
+Test(estimate, auto_takes_taylor_at_a_tight_tolerance_and_leaves_it_when_stiff) {
+    solution *smooth = solve((problem){{"y", "-x"}, {1}, 0, 500, .options = {.rtol = 1e-12}});
+    expect_near(smooth->y[0], cos(500), 1e-10, 0);
+    cr_expect(used(smooth, &vt_method_taylor) && !used(smooth, &vt_method_dop853));
+    problem relaxing = {{"-1e7*(x - cos(t)) - sin(t)"}, {2}, 0, 10, .options = {.rtol = 1e-12}};
+    solution *stiff = solve(relaxing);
+    expect_near(stiff->y[0], cos(10), 1e-10, 0);
+    cr_expect(used(stiff, &vt_method_taylor) && used(stiff, &vt_method_radau));
+    cr_expect(vt_run_stats(stiff->run).steps < 20000);
+}
