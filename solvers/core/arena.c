@@ -6,6 +6,8 @@
 #include <string.h>
 
 enum { VECTOR_ALIGNMENT = 64 };
+/* glibc serves malloc, but not calloc, from a fast cache for each thread up to this size. */
+enum { LARGEST_CACHED = 1024 };
 static const double MEBIBYTE = 1024.0 * 1024.0;
 
 /* Each allocation is its own malloc, so that sanitizers see overruns between them. */
@@ -106,8 +108,11 @@ static void *system_refused(vt_arena *arena, size_t bytes) {
 void *vt_alloc(vt_arena *arena, size_t count, size_t size) {
     size_t bytes = block_bytes(count, size);
     if (!vt_arena_charge(arena, bytes)) return NULL;
-    block *entry = calloc(1, bytes);
-    return entry ? link_block(arena, entry, bytes) : system_refused(arena, bytes);
+    bool is_small = bytes <= LARGEST_CACHED;
+    block *entry = is_small ? malloc(bytes) : calloc(1, bytes);
+    if (!entry) return system_refused(arena, bytes);
+    if (is_small) memset(entry + 1, 0, bytes - sizeof *entry);
+    return link_block(arena, entry, bytes);
 }
 
 void *vt_alloc_aligned(vt_arena *arena, size_t count, size_t size) {
