@@ -53,7 +53,7 @@ static vt_status list_forcing(vt_arena *arena, const vt_space *space, vt_ivp *iv
     }
     bool may_move = (uses & VT_USES_INPUT) && vt_method_is_adaptive(ivp->method);
     for (size_t k = 0; may_move && k < LOOKOUTS; k++, count += species) {
-        double position = space->problem.mesh.nodes[(2 * k + 1) * space->nodes / (2 * LOOKOUTS)];
+        double position = space->problem.mesh.nodes[(2 * k + 1) * space->nodes / LOOKOUTS / 2];
         VT_TRY(vt_fix_position(model->graph, model->rates, species, position, roots + count, err));
     }
     ivp->forcing = roots;

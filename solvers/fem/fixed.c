@@ -29,7 +29,7 @@ typedef struct {
     vt_stats *stats;
     double implicitness; /* the multiple of K in the matrix */
     bool linearized;
-    factors *factors; /* by species */
+    factors **factors; /* by species; those with one matrix share them */
     double dt;
     /* R, for one species at a time. */
     double *growth_sums;
@@ -39,7 +39,7 @@ typedef struct {
 /* Sets the matrix to M / dt + part K, where K includes the leaks of Robin ends at time t. */
 static void assemble(const stepper *self, size_t species, double t, double dt, double part) {
     const vt_medium *medium = &self->space->media[species];
-    factors *own = &self->factors[species];
+    factors *own = self->factors[species];
     double rate = 1 / dt;
     for (size_t i = 0; i < self->space->nodes; i++) {
         double mass = medium->mass.reach > 0 ? medium->mass.to[0][i] : 0;
@@ -60,7 +60,7 @@ static size_t neighbour_of_end(size_t node) {
 
 /* Gives each pinned node a row and a column of the identity, and factors. */
 static bool factor(const stepper *self, size_t species, double t) {
-    factors *own = &self->factors[species];
+    factors *own = self->factors[species];
     for (int side = 0; side < VT_SIDES; side++) {
         vt_end_state end = vt_space_end(self->space, t, species, side);
         if (!end.pinned) continue;
@@ -82,7 +82,7 @@ static bool is_stable(const stepper *self, size_t species, double t, double dt) 
 /* With q the least M_ii / K_ii, a step of q / 2 is stable by Gershgorin's theorem, and one above
  * 2 q is not. The diagonal of M lies between 2/3 of the weight and the weight. */
 static double largest_stable_step(const stepper *self, size_t species, double t, double unstable) {
-    const vt_tridiagonal *matrix = &self->factors[species].matrix;
+    const vt_tridiagonal *matrix = &self->factors[species]->matrix;
     assemble(self, species, t, INFINITY, 1);
     double stable = INFINITY;
     for (size_t i = 0; i < matrix->size; i++) {
@@ -117,7 +117,7 @@ static vt_status fail_unstable(const stepper *self, double t, double dt, vt_erro
 
 /* The constant matrices are factored again only for a new dt or a new Robin coefficient. */
 static vt_status update_factors(const stepper *self, size_t species, double t, vt_error *err) {
-    factors *own = &self->factors[species];
+    factors *own = self->factors[species];
     bool current = own->dt == self->dt;
     for (int side = 0; side < VT_SIDES; side++) {
         current &= own->leak[side] == vt_space_end(self->space, t, species, side).leak;
@@ -152,7 +152,7 @@ static void assemble_growth(stepper *self, size_t species) {
 
 static vt_status linearize(stepper *self, size_t species, double t, const double *u, double *load,
                            vt_error *err) {
-    vt_tridiagonal *matrix = &self->factors[species].matrix;
+    vt_tridiagonal *matrix = &self->factors[species]->matrix;
     assemble_growth(self, species);
     assemble(self, species, t, self->dt, 1);
     bool is_defined = true;
@@ -174,7 +174,7 @@ static vt_status linearize(stepper *self, size_t species, double t, const double
 
 /* Turns the load into the values at time t. */
 static void solve(const stepper *self, size_t species, double t, const double *u, double *load) {
-    const factors *own = &self->factors[species];
+    const factors *own = self->factors[species];
     vt_end_state ends[VT_SIDES];
     for (int side = 0; side < VT_SIDES; side++) {
         vt_end_state end = ends[side] = vt_space_end(self->space, t, species, side);
@@ -236,6 +236,26 @@ static void interpolate(void *state, const vt_step *step, double theta, double *
     }
 }
 
+static bool have_one_matrix(const vt_fem_species *a, const vt_fem_species *b) {
+    for (int side = 0; side < VT_SIDES; side++) {
+        if (a->ends[side].kind != b->ends[side].kind) return false;
+        if (a->ends[side].coefficient != b->ends[side].coefficient) return false;
+    }
+    return a->diffusion == b->diffusion;
+}
+
+/* The scheme linearized factors anew for each species, so one matrix serves them all. */
+static vt_status create_factors(vt_arena *arena, stepper *self, size_t species, vt_error *err) {
+    const vt_fem_species *own = &self->space->problem.species[species];
+    if (species > 0 && (self->linearized || have_one_matrix(own, own - 1))) {
+        self->factors[species] = self->factors[species - 1];
+        return VT_OK;
+    }
+    self->factors[species] = VT_NEW(arena, factors, 1);
+    VT_TRY(vt_arena_check(arena, err));
+    return vt_tridiagonal_create(arena, self->space->nodes, &self->factors[species]->matrix, err);
+}
+
 static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **state,
                         vt_error *err) {
     vt_lines *lines = setup->system->context;
@@ -250,7 +270,7 @@ static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **st
         .stats = setup->stats,
         .implicitness = problem->scheme == &vt_scheme_explicit ? 0 : 1,
         .linearized = problem->scheme == &vt_scheme_linearized,
-        .factors = VT_NEW(arena, factors, space->species_count),
+        .factors = VT_NEW(arena, factors *, space->species_count),
         .dt = fmin(span, vt_method_fixed_step(problem->scheme, setup->options, span)),
     };
     if (self->linearized) {
@@ -259,7 +279,7 @@ static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **st
     }
     VT_TRY(vt_arena_check(arena, err));
     for (size_t s = 0; s < space->species_count; s++) {
-        VT_TRY(vt_tridiagonal_create(arena, space->nodes, &self->factors[s].matrix, err));
+        VT_TRY(create_factors(arena, self, s, err));
     }
     for (size_t s = 0; s < space->species_count && span > 0 && !self->linearized; s++) {
         VT_TRY(update_factors(self, s, problem->t0, err));

@@ -88,6 +88,10 @@ static vt_status assemble_all_diffusion(vt_arena *arena, vt_space *space, vt_err
     vt_expressions source = vt_model_expressions(problem->model, roots, space->species_count);
     VT_TRY(vt_evaluate_along(scratch, &source, points, count, samples, err));
     for (size_t s = 0; s < space->species_count; s++) {
+        if (s > 0 && roots[s] == roots[s - 1]) {
+            space->media[s].diffusion = space->media[s - 1].diffusion;
+            continue;
+        }
         VT_TRY(assemble_diffusion(arena, space, s, points, samples + s * count, err));
     }
     vt_arena_destroy(scratch);

@@ -18,8 +18,10 @@ static const double T_INVERSE[STAGES][STAGES] = {
 /* Each function works on copies of the structs, so that the compiler knows that no store to a
  * vector changes a pointer. */
 #define KERNEL static inline __attribute__((always_inline))
-#define EACH_STAGE(s) _Pragma("GCC unroll 3") for (int s = 0; (s) < STAGES; (s)++)
-#define EACH_UNKNOWN(i) _Pragma("omp simd") for (size_t i = 0; (i) < own.size; (i)++)
+// NOLINTBEGIN(bugprone-macro-parentheses): these declare the name.
+#define EACH_STAGE(s) _Pragma("GCC unroll 3") for (int s = 0; s < STAGES; s++)
+#define EACH_UNKNOWN(i) _Pragma("omp simd") for (size_t i = 0; i < own.size; i++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 KERNEL double dot(const double row[STAGES], double a, double b, double c) {
     return row[0] * a + row[1] * b + row[2] * c;

@@ -268,6 +268,22 @@ Test(fem1d, an_immobile_species_stays_where_it_is) {
     }
 }
 
+/* The steady states are 1 - s, the start, and 1 - s / 2. */
+Test(fem1d, species_that_diffuse_alike_keep_their_own_ends) {
+    for (size_t k = 0; k < VT_COUNT(FIXED_SCHEMES); k++) {
+        const cJSON *json = succeeded(
+            ask("fem1d",
+                "{'model':{'equations':{'u':0,'v':0,'w':0}},'diffusion':1,'initial':[0,3,0],"
+                "'boundary':[{'left':{'value':1},'right':{'value':0}},{},{'left':{'value':1},"
+                "'right':{'robin':{'coefficient':1,'ambient':0}}}],'elements':4,'scheme':'%s',"
+                "'dt':0.007,'t_span':[0,10],'output':{'times':[10]}}",
+                FIXED_SCHEMES[k]));
+        cr_expect(fabs(value(json, 1) - 0.75) < 1e-12);
+        cr_expect_eq(number_at(json, "/frames/0/values/v/0"), 3);
+        cr_expect(fabs(number_at(json, "/frames/0/values/w/4") - 0.5) < 1e-12);
+    }
+}
+
 Test(fem1d, uniform_data_follow_the_ode) {
     const cJSON *paper = paper_cases()->child;
     const cJSON *json =
