@@ -203,6 +203,9 @@ static void take_turn(vt_job *job, const vt_slice *slice) {
     }
     vt_error *err = &job->failure.error;
     job->failure.status = job->stage == READING ? begin(job, err) : work(job, slice, err);
+    if (job->stage == READING && job->failure.status == VT_ERR_INPUT) {
+        vt_query_explain(job->request.query, job->request.query_count, err);
+    }
     if (job->failure.status != VT_OK) fail(job);
 }
 

@@ -63,6 +63,10 @@ void vt_error_size_add(vt_error_size *size, const vt_reference *reference, const
     }
 }
 
+double vt_largest_relative(vt_error_size size) {
+    return size.max_rel == 0 && size.max_abs > 0 ? NAN : size.max_rel;
+}
+
 vt_status vt_shadow_create(vt_arena *arena, const vt_ivp *ivp, double rtol, vt_shadow *out,
                            vt_error *err) {
     *out = (vt_shadow){.state = VT_NEW(arena, double, ivp->model->species_count)};

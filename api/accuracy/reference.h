@@ -14,7 +14,7 @@ typedef struct {
     const double *resolution;
 } vt_reference;
 
-/* Takes the problem, and max_step, from `ivp`. */
+/* Takes the problem, max_step and atol from `ivp`. */
 vt_status vt_reference_create(vt_arena *arena, const vt_ivp *ivp, double rtol, vt_reference *out,
                               vt_error *err);
 
@@ -29,6 +29,9 @@ typedef struct {
 
 void vt_error_size_add(vt_error_size *size, const vt_reference *reference, const double *values,
                        const double *truth);
+
+/* NaN if the only errors lie where the truth is zero, since 0 would claim an exact result. */
+double vt_largest_relative(vt_error_size size);
 
 /* A second run that follows the rows of a first, to measure their error. */
 typedef struct {

@@ -34,6 +34,18 @@ double vt_survey_peak(const vt_survey *survey, size_t species) {
     return fmax(survey->most[species], -survey->least[species]);
 }
 
+void vt_survey_warn(const vt_survey *survey, vt_warnings *warnings) {
+    const vt_model *model = survey->reference->ivp.model;
+    for (size_t i = 0; i < model->species_count; i++) {
+        double peak = vt_survey_peak(survey, i);
+        if (peak == 0 || ALLOWED_ERROR * peak >= survey->reference->resolution[i]) continue;
+        vt_warn(warnings, "reference-uncertain",
+                "%.60s never exceeds %.2g, which the tight solve can hardly tell from zero, so its "
+                "relative error goes unchecked. Write it in units that bring it near 1.",
+                model->species[i], peak);
+    }
+}
+
 static double allowed_error(const vt_survey *survey, size_t species, double truth) {
     const vt_reference *reference = survey->reference;
     double resolution = reference->resolution[species];

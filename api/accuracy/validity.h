@@ -19,6 +19,8 @@ vt_status vt_survey_create(vt_arena *arena, const vt_reference *reference, vt_su
 /* One step; the survey is complete when its run is finished. */
 vt_status vt_survey_advance(vt_survey *survey, vt_error *err);
 double vt_survey_peak(const vt_survey *survey, size_t species);
+/* Of a complete survey: warns if a species stays too small for its errors to be measured. */
+void vt_survey_warn(const vt_survey *survey, vt_warnings *warnings);
 
 /* Start as {.until = t0}. */
 typedef struct {

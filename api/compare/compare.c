@@ -7,6 +7,7 @@
 #include "api/sampler.h"
 #include "api/write/report.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { MOST_KEPT_BYTES = 2 * 1024 * 1024 };
@@ -21,6 +22,11 @@ static const double ROUNDING = 100 * DBL_EPSILON;
 static const double LEAST_GROWTH = 1.2;
 
 typedef enum { SURVEYING, WRITING_REFERENCE, MEASURING, WRITING_ASPECT, REFINING, DONE } stage;
+
+typedef struct {
+    const char *label;
+    vt_error_size size;
+} standing;
 
 typedef struct {
     vt_task *task;
@@ -50,7 +56,10 @@ typedef struct {
     double *kept;     /* every row in all aspects, if they fit */
     vt_trial *repeat; /* otherwise */
 
-    double *rank_errors; /* by contender; NaN unless it has succeeded */
+    standing *standings; /* of the methods that have succeeded, best first */
+    size_t standing_count;
+    /* For each warning, one more than the index of the last method that it names; or 0. */
+    size_t named[VT_MAX_WARNINGS];
 } comparison;
 
 static vt_status create(vt_task *task, void **state, vt_error *err) {
@@ -68,15 +77,14 @@ static vt_status create(vt_task *task, void **state, vt_error *err) {
         self->kept = VT_NEW(task->arena, double, kept_values);
     }
     self->row = VT_NEW(task->arena, double, self->width);
-    self->rank_errors = VT_NEW(task->arena, double, self->plan.contender_count);
+    self->standings = VT_NEW(task->arena, standing, self->plan.contender_count);
     self->reference_arena = vt_arena_child(task->arena);
     VT_TRY(vt_arena_check(task->arena, err));
-    for (size_t i = 0; i < self->plan.contender_count; i++) self->rank_errors[i] = NAN;
 
     self->sampler = (vt_sampler){.times = &self->plan.problem.times, .limits = task->host.limits};
     VT_TRY(vt_run_create(self->reference_arena, &reference->ivp, &self->sampler.run, err));
-    return vt_shadow_create(self->reference_arena, &reference->ivp, VT_CHECK_RTOL, &self->check,
-                            err);
+    return vt_shadow_create(self->reference_arena, &self->yardstick.problem, VT_CHECK_RTOL,
+                            &self->check, err);
 }
 
 static vt_status survey(comparison *self, vt_error *err) {
@@ -90,6 +98,7 @@ static vt_status survey(comparison *self, vt_error *err) {
     for (size_t i = 0; i + 1 < self->width; i++) {
         self->peak = fmax(self->peak, vt_survey_peak(survey, i));
     }
+    vt_survey_warn(survey, &self->task->warnings);
     self->stage = WRITING_REFERENCE;
     return status;
 }
@@ -160,25 +169,65 @@ static double observed_order(const comparison *self, const vt_score *fine) {
     return growth >= LEAST_GROWTH ? gain / log(growth) : NAN;
 }
 
-static void warn_of_trial(const comparison *self, const vt_score *score) {
+/* Each code is listed once, with the detail of the first method and the labels of the others. */
+static void warn_of_method(comparison *self, const char *code, const char *detail) {
     vt_warnings *warnings = &self->task->warnings;
+    size_t earlier = warnings->count;
+    vt_warn(warnings, code, "%s", detail);
+    const vt_warning *warning = vt_warning_find(warnings, code);
+    if (!warning) return;
+    size_t i = (size_t)(warning - warnings->items);
+    if (i < earlier && (self->named[i] == 0 || self->named[i] == self->index + 1)) return;
+    self->named[i] = self->index + 1;
+    if (i == earlier) return;
+    size_t length = strlen(warning->detail);
+    snprintf(warnings->items[i].detail + length, VT_DETAIL_SIZE - length, " Likewise %.60s.",
+             self->latest.label);
+}
+
+static void doubt_reference(comparison *self, const char *kind, double estimate, double error) {
+    if (!(estimate > DOUBTFUL_SHARE * error)) return;
+    char detail[VT_DETAIL_SIZE];
+    snprintf(detail, sizeof detail,
+             "The reference, whose %s error may be %.2g, is hardly better than %.60s, so the %.2g "
+             "shown for that is only a rough figure.",
+             kind, estimate, self->latest.label, error);
+    warn_of_method(self, "reference-uncertain", detail);
+}
+
+static void warn_of_trial(comparison *self, const vt_score *score) {
     const vt_trial *trial = self->trial;
     const char *label = self->latest.label;
+    char detail[2 * VT_DETAIL_SIZE];
     if (trial->failure.status != VT_OK) {
-        vt_warn(warnings, "method-failed", "%s%.60s failed: %s",
-                self->stage == REFINING ? "A refinement of " : "", label,
-                trial->failure.error.detail);
-    } else if (self->estimate.max_abs > DOUBTFUL_SHARE * score->max_abs_error) {
-        vt_warn(warnings, "reference-uncertain",
-                "The reference, which may be off by %.2g, is hardly better than %.60s, so the "
-                "error of %.2g shown for that is only a rough figure.",
-                self->estimate.max_abs, label, score->max_abs_error);
+        snprintf(detail, sizeof detail, "%s%.60s failed: %s",
+                 self->stage == REFINING ? "A refinement of " : "", label,
+                 trial->failure.error.detail);
+        warn_of_method(self, "method-failed", detail);
     }
+    doubt_reference(self, "absolute", self->estimate.max_abs, score->max_abs_error);
+    doubt_reference(self, "relative", self->estimate.max_rel, score->max_rel_error);
     /* A flat table has no other place for a method's own warnings than the header. */
     for (size_t i = 0; !self->sheet.nested && i < trial->warnings.count; i++) {
         const vt_warning *warning = &trial->warnings.items[i];
-        vt_warn(warnings, warning->code, "%.60s: %s", label, warning->detail);
+        snprintf(detail, sizeof detail, "%.60s: %s", label, warning->detail);
+        warn_of_method(self, warning->code, detail);
     }
+}
+
+/* By relative error, and where that is the same or undefined by absolute error. */
+static bool is_better(vt_error_size a, vt_error_size b) {
+    return a.max_rel != b.max_rel ? a.max_rel < b.max_rel : a.max_abs < b.max_abs;
+}
+
+static void rank(comparison *self, const vt_score *score) {
+    vt_error_size size = {.max_abs = score->max_abs_error,
+                          .max_rel = fmax(0, score->max_rel_error)};
+    size_t place = self->standing_count++;
+    for (; place > 0 && is_better(size, self->standings[place - 1].size); place--) {
+        self->standings[place] = self->standings[place - 1];
+    }
+    self->standings[place] = (standing){self->latest.label, size};
 }
 
 /* Starts the next refinement, or else the next method. */
@@ -191,10 +240,12 @@ static vt_status move_on(comparison *self, vt_error *err) {
             self->latest.refinement++;
             return replace_trial(self, &self->trial, ivp, err);
         }
-        vt_warn(&self->task->warnings, "not-refined",
-                "%.60s has fewer refinements than were asked for: it has no step to halve, or "
-                "has reached its least tolerance.",
-                self->latest.label);
+        char detail[VT_DETAIL_SIZE];
+        snprintf(detail, sizeof detail,
+                 "%.60s has fewer refinements than were asked for: it has no step to halve, or "
+                 "has reached its least tolerance.",
+                 self->latest.label);
+        warn_of_method(self, "not-refined", detail);
     }
     vt_sheet_end_result(&self->sheet, self->first_ok);
     return begin_method(self, self->index + 1, err);
@@ -207,7 +258,7 @@ static vt_status report_trial(comparison *self, vt_error *err) {
     outcome.score = vt_trial_score(self->trial);
     if (self->stage != REFINING) {
         self->first_ok = ok;
-        if (ok) self->rank_errors[self->index] = outcome.score.max_rel_error;
+        if (ok) rank(self, &outcome.score);
     } else if (ok && self->latest_ok) {
         outcome.order = observed_order(self, &outcome.score);
     }
@@ -259,8 +310,7 @@ static vt_status run_trial(comparison *self, vt_error *err) {
     }
     if (!vt_trial_ended(trial)) {
         if (vt_task_seconds(self->task) < self->deadline) return vt_trial_advance(trial, err);
-        vt_trial_cut_short(trial, self->seconds_allowed);
-        return VT_OK;
+        return vt_trial_cut_short(trial, self->seconds_allowed, err);
     }
     if (self->stage == MEASURING && vt_sheet_has_arrays(&self->sheet)) {
         return begin_aspect(self, VT_ABS_ERRORS, err);
@@ -291,15 +341,9 @@ static void interrupt(void *state, vt_failure *failure) {
 static bool conclude(void *state) {
     comparison *self = state;
     vt_json *json = &self->task->json;
-    double *errors = self->rank_errors;
     vt_json_open_array(json, "ranking");
-    for (size_t rank = 0; rank < self->plan.contender_count; rank++) {
-        size_t best = 0;
-        for (size_t i = 1; i < self->plan.contender_count; i++) {
-            if (isnan(errors[best]) || errors[i] < errors[best]) best = i;
-        }
-        if (!isnan(errors[best])) vt_json_text(json, NULL, self->plan.contenders[best].label);
-        errors[best] = NAN;
+    for (size_t i = 0; i < self->standing_count; i++) {
+        vt_json_text(json, NULL, self->standings[i].label);
     }
     vt_json_close(json);
     return true;

@@ -42,7 +42,7 @@ bool vt_refine(vt_arena *arena, vt_ivp *ivp) {
         ivp->options.elements *= 2;
         return (double)ivp->options.elements <= elements->most;
     }
-    ivp->options.dt = vt_step_of(ivp) / 2;
+    ivp->options.dt = fmin(vt_step_of(ivp), fabs(ivp->t1 - ivp->t0)) / 2;
     return vt_method_option(ivp->method, VT_OPTION_DT) && ivp->options.dt > 0;
 }
 

@@ -63,7 +63,7 @@ void vt_sheet_array_row(vt_sheet *sheet, const double *row) {
 void vt_sheet_end_reference(vt_sheet *sheet, vt_error_size estimate) {
     if (!sheet->nested) return;
     close_array(sheet);
-    vt_report_error_estimate(sheet->json, estimate.max_abs, estimate.max_rel);
+    vt_report_error_estimate(sheet->json, estimate.max_abs, vt_largest_relative(estimate));
     vt_json_close(sheet->json);
     vt_json_open_array(sheet->json, "results");
 }

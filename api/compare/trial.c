@@ -10,16 +10,35 @@ static const double RESIDUAL_PROBES[] = {0.02, 0.25, 0.45, 0.75, 0.98};
 /* A row on the end of a step takes its residual this far inside, since f may jump at the end. */
 static const double INSET = 1e-9;
 
+/* One stage that fails is tried again on up to this many ever shorter spans. */
+enum { MOST_HALVINGS = 16 };
+
+/* The reference must see whatever a method is told to see. */
+static vt_status find_strictest(vt_arena *arena, const vt_plan *plan, vt_options *out,
+                                vt_error *err) {
+    size_t count = plan->problem.ivp.model->species_count;
+    double *atol = VT_NEW(arena, double, count);
+    VT_TRY(vt_arena_check(arena, err));
+    for (size_t i = 0; i < count; i++) atol[i] = NAN;
+    *out = (vt_options){.atol = atol};
+    for (size_t k = 0; k < plan->contender_count; k++) {
+        const vt_options *options = &plan->contenders[k].ivp.options;
+        if (options->max_step > 0 && (out->max_step == 0 || options->max_step < out->max_step)) {
+            out->max_step = options->max_step;
+        }
+        for (size_t i = 0; options->atol && i < count; i++) {
+            atol[i] = fmin(atol[i], options->atol[i]);
+        }
+    }
+    return VT_OK;
+}
+
 vt_status vt_yardstick_create(vt_arena *arena, const vt_plan *plan, vt_yardstick *out,
                               vt_error *err) {
     vt_ivp ivp = plan->problem.ivp;
     const vt_model *model = ivp.model;
-    for (size_t i = 0; i < plan->contender_count; i++) {
-        double max_step = plan->contenders[i].ivp.options.max_step;
-        if (max_step > 0 && (ivp.options.max_step == 0 || max_step < ivp.options.max_step)) {
-            ivp.options.max_step = max_step;
-        }
-    }
+    VT_TRY(find_strictest(arena, plan, &ivp.options, err));
+    out->problem = ivp;
     out->times = &plan->problem.times;
     VT_TRY(vt_reference_create(arena, &ivp, VT_REFERENCE_RTOL, &out->reference, err));
     VT_TRY(vt_survey_create(arena, &out->reference, &out->survey, err));
@@ -34,20 +53,45 @@ vt_status vt_yardstick_create(vt_arena *arena, const vt_plan *plan, vt_yardstick
     return VT_OK;
 }
 
+static vt_status locate_failure(vt_trial *trial, vt_error *err) {
+    if (!trial->duet.run) return VT_OK;
+    double *state = VT_NEW(trial->arena, double, trial->ivp.model->species_count);
+    VT_TRY(vt_arena_check(trial->arena, err));
+    vt_failure_locate(&trial->failure, trial->duet.run, trial->ivp.model, state);
+    return VT_OK;
+}
+
 /* Keeps a failure that is the method's own, and passes on one that ends the request. */
 static vt_status absorb(vt_trial *trial, vt_status status, vt_error *err) {
     if (status == VT_OK) return VT_OK;
     VT_TRY(vt_arena_check(trial->arena, err));
     if (trial->duet.reference_failed) return status;
+    trial->stopped = true;
     trial->failure = (vt_failure){.status = status, .error = *err};
     /* The solvers point at "/method", which this request does not have. */
     trial->failure.error.pointer[0] = '\0';
-    if (trial->duet.run) {
-        double *state = VT_NEW(trial->arena, double, trial->ivp.model->species_count);
-        VT_TRY(vt_arena_check(trial->arena, err));
-        vt_failure_locate(&trial->failure, trial->duet.run, trial->ivp.model, state);
-    }
-    return VT_OK;
+    return locate_failure(trial, err);
+}
+
+static vt_status start_duet(vt_trial *trial, vt_error *err) {
+    vt_ivp ivp = trial->ivp;
+    if (trial->halvings > 0) ivp.t1 = ivp.t0 + ldexp(ivp.t1 - ivp.t0, -trial->halvings);
+    vt_arena_destroy(trial->duet_arena);
+    trial->duet = (vt_duet){.run = NULL};
+    trial->duet_arena = vt_arena_child(trial->arena);
+    VT_TRY(vt_arena_check(trial->arena, err));
+    trial->stopped = false;
+    vt_status status =
+        vt_duet_create(trial->duet_arena, &ivp, &trial->yardstick->reference, &trial->duet, err);
+    if (status != VT_OK) trial->duet.run = NULL;
+    return absorb(trial, status, err);
+}
+
+/* An iterate or a series does not depend on where the span ends. So one that overflows late still
+ * has early rows and a valid_until, which a shorter span brings out. */
+static bool may_try_shorter(const vt_trial *trial) {
+    return trial->failure.status == VT_ERR_SOLVE && trial->ivp.method->default_steps == 1 &&
+           vt_is_one_stage(&trial->ivp) && trial->halvings < MOST_HALVINGS;
 }
 
 vt_status vt_trial_create(vt_arena *parent, vt_yardstick *yardstick, const vt_ivp *ivp,
@@ -69,14 +113,11 @@ vt_status vt_trial_create(vt_arena *parent, vt_yardstick *yardstick, const vt_iv
     trial->point = vectors;
     trial->slope = vectors + count;
     trial->rates = vectors + 2 * count;
-
-    vt_status status = vt_duet_create(arena, &trial->ivp, &yardstick->reference, &trial->duet, err);
-    if (status != VT_OK) trial->duet.run = NULL;
-    return absorb(trial, status, err);
+    return start_duet(trial, err);
 }
 
 bool vt_trial_ended(const vt_trial *trial) {
-    return trial->failure.status != VT_OK || vt_duet_finished(&trial->duet);
+    return trial->stopped || vt_duet_finished(&trial->duet);
 }
 
 /* |u' - f(t, u)| at the fraction theta of the current step. `residuals` may be trial->rates. */
@@ -157,21 +198,26 @@ static void measure_step(vt_trial *trial) {
 vt_status vt_trial_advance(vt_trial *trial, vt_error *err) {
     vt_duet *duet = &trial->duet;
     vt_status status = vt_duet_advance(duet, err);
-    if (status != VT_OK) return absorb(trial, status, err);
+    if (status != VT_OK) {
+        VT_TRY(absorb(trial, status, err));
+        if (!may_try_shorter(trial)) return VT_OK;
+        trial->halvings++;
+        return start_duet(trial, err);
+    }
     vt_validity_extend(&trial->validity, duet, &trial->yardstick->survey);
     if (duet->to == duet->step_to && duet->from != duet->to) measure_step(trial);
-    return VT_OK;
+    return trial->halvings > 0 && vt_duet_finished(duet) ? locate_failure(trial, err) : VT_OK;
 }
 
-void vt_trial_cut_short(vt_trial *trial, double seconds_allowed) {
+vt_status vt_trial_cut_short(vt_trial *trial, double seconds_allowed, vt_error *err) {
     char detail[VT_DETAIL_SIZE];
     snprintf(detail, sizeof detail,
              "This method used up its share of the time, %.3g seconds, and was stopped so that "
              "the comparison could finish.",
              seconds_allowed);
     vt_failure_out_of_time(&trial->failure, detail, &trial->warnings);
-    double *state = VT_NEW(trial->arena, double, trial->ivp.model->species_count);
-    if (state) vt_failure_locate(&trial->failure, trial->duet.run, trial->ivp.model, state);
+    trial->stopped = true;
+    return locate_failure(trial, err);
 }
 
 vt_score vt_trial_score(const vt_trial *trial) {
@@ -180,7 +226,7 @@ vt_score vt_trial_score(const vt_trial *trial) {
     bool ok = trial->failure.status == VT_OK;
     vt_score score = {
         .max_abs_error = ok ? trial->size.max_abs : NAN,
-        .max_rel_error = ok ? trial->size.max_rel : NAN,
+        .max_rel_error = ok ? vt_largest_relative(trial->size) : NAN,
         .rms_error = ok ? trial->size.max_abs * sqrt(trial->relative_squares / values) : NAN,
         .max_step_error = ok ? trial->max_step_error : NAN,
         .max_residual = trial->max_residual,

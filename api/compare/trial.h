@@ -8,6 +8,7 @@
 /* What all trials of a comparison are measured with. */
 typedef struct {
     const vt_times *times;
+    vt_ivp problem; /* with the strictest max_step and atol of any method */
     vt_reference reference;
     vt_survey survey;
     vt_evaluator rates;
@@ -48,6 +49,9 @@ typedef struct {
     double *row[VT_ASPECTS];
     /* Private. */
     vt_yardstick *yardstick;
+    vt_arena *duet_arena;
+    int halvings; /* of the span, after one stage has failed */
+    bool stopped;
     vt_validity validity;
     vt_error_size size;
     double relative_squares; /* the sum of squared errors, over size.max_abs squared */
@@ -62,7 +66,7 @@ bool vt_trial_take_row(vt_trial *trial);
 /* While there is no row to take: one step. A failure of the method only ends the trial. */
 vt_status vt_trial_advance(vt_trial *trial, vt_error *err);
 /* Ends the trial as a failure for want of time. */
-void vt_trial_cut_short(vt_trial *trial, double seconds_allowed);
+vt_status vt_trial_cut_short(vt_trial *trial, double seconds_allowed, vt_error *err);
 /* There are no more steps, though there may be rows to take. */
 bool vt_trial_ended(const vt_trial *trial);
 vt_score vt_trial_score(const vt_trial *trial);

@@ -1,6 +1,7 @@
 /* Finding fields, and naming them in failures. Their values are read in value.c. */
 #include "api/read/field.h"
 
+#include "api/read/advice.h"
 #include "api/write/number.h"
 
 #include <stdarg.h>
@@ -130,6 +131,8 @@ vt_status vt_field_fail_unknown(vt_field field, const char *kind, const char *na
     char pointer[VT_POINTER_SIZE];
     vt_field_pointer(field, pointer);
     vt_fail_at(err, VT_ERR_INPUT, pointer, "There is no %s \"%.60s\".", kind, name);
+    const char *advice = vt_advice_on(kind, name, pointer);
+    if (advice) return vt_fail_at(err, VT_ERR_INPUT, pointer, "%s %s", err->detail, advice);
     if (suggestion.best) {
         return vt_fail_at(err, VT_ERR_INPUT, pointer, "%s Did you mean \"%s\"?", err->detail,
                           suggestion.best);

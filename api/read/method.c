@@ -74,9 +74,9 @@ vt_status vt_shared_options_finish(vt_task *task, const vt_shared_options *share
     }
     if (end == names) return VT_OK;
     vt_warn(&task->warnings, "unused-option",
-            "The top-level %s had no effect. dt serves methods with a fixed step, and rtol and "
-            "atol serve adaptive ones, unless the method sets its own. To space the rows, use "
-            "output.every.",
+            "The top-level %s had no effect, since no method here takes it without setting its "
+            "own. /methods lists their options: feom takes elements, and vim has no steps. To "
+            "space the rows, use output.every.",
             names);
     return VT_OK;
 }

@@ -4,6 +4,7 @@
 #include "api/utf8.h"
 #include "api/write/number.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* Each name is looked up among the earlier ones, so their number is bounded. */
@@ -12,6 +13,8 @@ enum { MOST_PAIRS = 1024 };
 typedef struct {
     vt_arena *arena;
     const vt_limits *limits;
+    const vt_query_pair *pairs;
+    size_t count;
     cJSON *root;
 } builder;
 
@@ -84,12 +87,24 @@ static size_t occurrences(const char *text, char byte) {
 
 static vt_status fail_repeated(const builder *build, const cJSON *node, vt_error *err) {
     return vt_field_fail((vt_field){.root = build->root, .node = node}, err,
-                         "is given twice. Join the values of a list with commas, and give a "
-                         "method with options as method.name=rk4&method.dt=0.01.");
+                         "is given twice. Keep one, or join the values of a list with commas.");
+}
+
+/* "method=rk4&method.dt=0.1" means "method.name=rk4&method.dt=0.1". */
+static bool is_name_beside_options(const builder *build, const char *name) {
+    if (strcmp(name, "method") != 0 && strcmp(name, "scheme") != 0) return false;
+    for (size_t i = 0; i < build->count; i++) {
+        const char *other = build->pairs[i].name;
+        if (strncmp(other, name, strlen(name)) == 0 && other[strlen(name)] == '.') return true;
+    }
+    return false;
 }
 
 static vt_status add_pair(const builder *build, const vt_query_pair *pair, vt_error *err) {
-    char *name = vt_copy_text(build->arena, pair->name);
+    char full_name[sizeof "method.name"];
+    bool is_short = is_name_beside_options(build, pair->name);
+    if (is_short) snprintf(full_name, sizeof full_name, "%.6s.name", pair->name);
+    char *name = vt_copy_text(build->arena, is_short ? full_name : pair->name);
     char *value = vt_copy_text(build->arena, pair->value ? pair->value : "true");
     VT_TRY(vt_arena_check(build->arena, err));
     if (!is_utf8(name) || !is_utf8(value)) {
@@ -137,10 +152,33 @@ vt_status vt_tree_from_query(vt_arena *arena, const vt_limits *limits, const vt_
                        "A query string may have %d fields. Send this request as JSON, by POST.",
                        MOST_PAIRS);
     }
-    builder build = {.arena = arena, .limits = limits, .root = *out};
+    builder build = {
+        .arena = arena, .limits = limits, .pairs = pairs, .count = count, .root = *out};
     for (size_t i = 0; i < count; i++) {
         if (vt_query_is_field(&pairs[i])) VT_TRY(add_pair(&build, &pairs[i], err));
     }
     make_arrays(*out);
     return VT_OK;
+}
+
+/* Whether the pointer is that of a dotted name, or of something inside it. */
+static bool points_into(const char *pointer, const char *name) {
+    if (*pointer++ != '/') return false;
+    for (; *name; name++, pointer++) {
+        if (*pointer != (*name == '.' ? '/' : *name)) return false;
+    }
+    return *pointer == '\0' || *pointer == '/';
+}
+
+void vt_query_explain(const vt_query_pair *pairs, size_t count, vt_error *err) {
+    for (size_t i = 0; i < count; i++) {
+        const vt_query_pair *pair = &pairs[i];
+        if (!pair->value || !strchr(pair->value, ' ') || !points_into(err->pointer, pair->name)) {
+            continue;
+        }
+        size_t length = strlen(err->detail);
+        snprintf(err->detail + length, sizeof err->detail - length,
+                 " In a query string, + stands for a space: write a plus sign as %%2B.");
+        return;
+    }
 }

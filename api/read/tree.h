@@ -19,6 +19,9 @@ vt_status vt_tree_from_json(vt_arena *arena, const vt_limits *limits, const char
 vt_status vt_tree_from_query(vt_arena *arena, const vt_limits *limits, const vt_query_pair *pairs,
                              size_t count, cJSON **out, vt_error *err);
 
+/* If `err` points into a value that has a space, adds that this may have been a plus sign. */
+void vt_query_explain(const vt_query_pair *pairs, size_t count, vt_error *err);
+
 /* Whether a pair is a field of the request, and not the host's. */
 bool vt_query_is_field(const vt_query_pair *pair);
 

@@ -124,8 +124,19 @@ vt_status vt_field_number_list(vt_arena *arena, vt_field field, vt_range range, 
     return vt_field_numbers(field, range, *count, *out, err);
 }
 
+/* The bytes of a blank, an underscore, or a hyphen or dash as a paper prints it; otherwise 0. */
+static size_t separator_length(const char *text) {
+    static const char *const DASHES[] = {"_",      "-",      "\u2010", "\u2011",
+                                         "\u2013", "\u2014", "\u2212"};
+    for (size_t i = 0; i < VT_COUNT(DASHES); i++) {
+        if (*text == *DASHES[i] && strncmp(text, DASHES[i], strlen(DASHES[i])) == 0)
+            return strlen(DASHES[i]);
+    }
+    return vt_utf8_blank(text);
+}
+
 static const char *skip_separators(const char *text) {
-    for (text = skip_blanks(text); *text == '-' || *text == '_';) text = skip_blanks(text + 1);
+    while (separator_length(text) > 0) text += separator_length(text);
     return text;
 }
 

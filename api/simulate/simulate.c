@@ -12,7 +12,7 @@ typedef struct {
     vt_sampler sampler;
     vt_table table;
     double *row;     /* t and the species */
-    vt_trust *trust; /* of a method with one stage; otherwise NULL */
+    vt_trust *trust; /* NULL if the run is not checked */
     bool estimates;
     vt_shadow shadow; /* its run is NULL if there is no estimate to be had */
     bool events_open;
@@ -68,9 +68,7 @@ static vt_status create(vt_task *task, void **state, vt_error *err) {
     VT_TRY(vt_table_create(task->arena, task->format, problem->columns, width, &self->table, err));
     VT_TRY(vt_run_create(task->arena, &problem->ivp, &self->sampler.run, err));
     if (self->estimates) VT_TRY(start_estimate(self, err));
-    if (vt_is_one_stage(&problem->ivp)) {
-        VT_TRY(vt_trust_create(task->arena, &problem->ivp, &self->trust, err));
-    }
+    VT_TRY(vt_trust_create_if_due(task->arena, &problem->ivp, task->timeout, &self->trust, err));
 
     if (task->format == VT_FORMAT_JSON) {
         vt_json_text(&task->json, "model", problem->source.name);
@@ -146,11 +144,13 @@ static bool conclude(void *state) {
     simulation *self = state;
     vt_json *json = &self->task->json;
     if (!write_events(self)) return false;
-    if (self->trust) vt_json_number(json, "valid_until", self->trust->validity.until);
+    if (self->trust && self->trust->one_stage) {
+        vt_json_number(json, "valid_until", self->trust->validity.until);
+    }
     vt_report_coefficients(json, &self->problem.ivp, self->sampler.run);
     if (self->estimates) {
         vt_report_error_estimate(json, self->shadow.run ? self->shadow.size.max_abs : NAN,
-                                 self->shadow.run ? self->shadow.size.max_rel : NAN);
+                                 self->shadow.run ? vt_largest_relative(self->shadow.size) : NAN);
     }
     vt_stats stats = vt_run_stats(self->sampler.run);
     vt_report_stats(json, &stats, vt_task_seconds(self->task), self->sampler.run);

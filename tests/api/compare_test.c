@@ -278,3 +278,72 @@ Test(compare, refuses_what_it_cannot_compare) {
         expect_problem(reply, 422, CASES[i][1], CASES[i][2]);
     }
 }
+
+Test(compare, the_reference_heeds_the_strictest_atol) {
+    /* x = exp(-t) - exp(-2 t) falls to 1e-26, and is no factor of its own equation. */
+    const cJSON *json =
+        succeeded(ask("compare", "{'model':{'equations':{'x':'y - x','y':'-2*y'}},'initial':[0,1],"
+                                 "'t_span':[0,60],'output':{'times':[27,60]},"
+                                 "'methods':['rk4',{'name':'dop853','atol':1e-40}]}"));
+    for (int row = 0; row < 2; row++) {
+        double t = number_at(json, "/reference/data/%d/0", row);
+        double error =
+            fabs(number_at(json, "/results/1/data/%d/1", row) / (exp(-t) - exp(-2 * t)) - 1);
+        cr_expect(near(number_at(json, "/results/1/rel_error/%d/1", row), error, 0.05), "%g", t);
+    }
+}
+
+Test(compare, a_zero_gives_no_false_relative_error) {
+    const cJSON *circle =
+        succeeded(ask("compare", "{'model':{'equations':{'x':'v','v':'-x'}},'initial':[0,1],"
+                                 "'methods':['rk4'],'t_span':[0,6.283185307179586]}"));
+    cr_expect(number_at(circle, "/reference/error_estimate/max_rel") < 1e-9);
+    cr_expect_eq(count_at(circle, "/warnings"), 0);
+
+    /* sin t is zero in both rows, so only the absolute errors tell the methods apart. */
+    const char *sine = "'model':{'equations':{'x':'cos(t)'}},'initial':[0],"
+                       "'t_span':[0,3.141592653589793],'output':{'points':2}";
+    const cJSON *json = succeeded(ask("compare", "{%s,'methods':['euler','rk4']}", sine));
+    cr_expect(cJSON_IsNull(json_at(json, "/results/0/max_rel_error")));
+    cr_expect_str_eq(json_text(json_at(json, "/ranking")), "[\"rk4\",\"euler\"]");
+    json = succeeded(ask("simulate", "{%s,'method':'euler','estimate_error':true}", sine));
+    cr_expect(cJSON_IsNull(json_at(json, "/error_estimate/max_rel")));
+}
+
+Test(compare, warns_of_a_species_too_small_to_judge) {
+    const char *tiny = "'model':{'equations':{'x':'1e-15*cos(t)'}},'initial':[0],'t_span':[0,10]";
+    cr_expect(warning_in(succeeded(ask("compare", "{%s,'methods':['psm']}", tiny)),
+                         "reference-uncertain"));
+    cr_expect(
+        warning_in(succeeded(ask("simulate", "{%s,'method':'psm'}", tiny)), "reference-uncertain"));
+}
+
+Test(compare, one_stage_that_overflows_late_keeps_its_early_rows) {
+    const char *request = "{%s,'t_span':[0,%g],'methods':[{'name':'vim','iterations':8}]}";
+    const char *model = case_model(paper_case("lotka-volterra-case1"));
+    const cJSON *brief = succeeded(ask("compare", request, model, 0.2));
+    const cJSON *failed = json_at(succeeded(ask("compare", request, model, 10.0)), "/results/0");
+    cr_expect_str_eq(text_at(brief, "/results/0/status"), "ok");
+    cr_expect_str_eq(text_at(failed, "/status"), "failed");
+    cr_expect(
+        near(number_at(failed, "/valid_until"), number_at(brief, "/results/0/valid_until"), 1e-6));
+    cr_expect(near(number_at(failed, "/data/1/1"), number_at(brief, "/results/0/data/50/1"), 1e-9));
+    cr_expect(number_at(failed, "/error/t") >= 0.05);
+}
+
+Test(compare, refining_starts_from_the_step_that_was_taken) {
+    const cJSON *json = succeeded(ask("compare", "{" GROWTH ",'t_span':[0,0.1],'methods':['rk4'],"
+                                                 "'dt':100,'refinements':1}"));
+    cr_expect_eq(number_at(json, "/results/0/convergence/0/steps"), 2);
+    cr_expect(fabs(number_at(json, "/results/0/convergence/0/order") - 4) <= 0.3);
+}
+
+Test(compare, a_warning_names_every_method_that_it_concerns) {
+    const cJSON *json = succeeded(
+        ask("compare", "{'model':{'equations':{'x':'-sqrt(x)'}},'initial':[1],'t_span':[0,3],"
+                       "'refinements':1}"));
+    const char *detail = warning_in(json, "method-failed");
+    cr_assert_not_null(detail);
+    cr_expect_eq(strstr(detail, "rk4 failed"), detail);
+    cr_expect_str_eq(strstr(detail, " Likewise"), " Likewise feom. Likewise mvim.");
+}

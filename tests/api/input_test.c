@@ -77,7 +77,7 @@ Test(input, a_query_string_is_the_same_request) {
 Test(input, a_bad_query_string_names_its_field) {
     static const char *const CASES[][3] = {
         {"model=scavenger&t_span=0&t_span=1", "/t_span", "twice"},
-        {"model=scavenger&method=rk4&method.dt=1", "/method", "method.name"},
+        {"model=scavenger&method=rk4&method.name=euler", "/method/name", "twice"},
         {"model=scavenger&parameters.mu=0,5", "/parameters/mu", "point"},
         {"model=scavenger&output.point=3", "/output/point", "\"points\""},
         {"", "/model", "missing"},
@@ -254,4 +254,41 @@ Test(input, the_tree_is_charged_before_it_is_parsed) {
     expect_problem(
         ask_host(&(vt_host){.limits = &limits}, VT_FORMAT_JSON, "simulate", "[%s]", zeros), 422, "",
         "--max-request-memory");
+}
+
+Test(input, a_slip_gets_its_own_remedy_and_not_a_similar_word) {
+    static const char *const CASES[][3] = {
+        {"'model':'scavenger','method':'RK45'", "/method", "\"dopri5\""},
+        {"'model':'scavenger','method':'LSODA'", "/method", "\"auto\""},
+        {"'model':'scavenger','elements':100", "/elements", "option of a method"},
+        {"'model':'scavenger','format':'csv'", "/format", "?format="},
+        {"'model':'scavenger','points':5", "/points", "\"output\""},
+        {"'model':{'name':'scavenger'}", "/model/name", "as text"},
+        {"'model':'dx/dt = -x'", "/model", "\"equations\""},
+    };
+    for (size_t i = 0; i < VT_COUNT(CASES); i++) {
+        expect_problem(ask("simulate", "{%s}", CASES[i][0]), 422, CASES[i][1], CASES[i][2]);
+    }
+}
+
+Test(input, a_name_may_have_the_dash_of_print) {
+    const cJSON *json = succeeded(ask("simulate", "{'model':'Lotka\u2013Volterra'}"));
+    cr_expect_str_eq(text_at(json, "/model"), "lotka_volterra");
+}
+
+Test(input, a_query_takes_options_beside_the_name_of_a_method) {
+    static const char *const QUERIES[] = {"model=competition&method=rk4&method.dt=0.5",
+                                          "model=competition&method.dt=0.5&method=rk4"};
+    for (size_t i = 0; i < VT_COUNT(QUERIES); i++) {
+        const cJSON *json = succeeded(ask_query(VT_FORMAT_JSON, "simulate", QUERIES[i]));
+        cr_expect_str_eq(json_text(json_at(json, "/method")), "{\"name\":\"rk4\",\"dt\":0.5}");
+    }
+}
+
+Test(input, a_plus_lost_from_a_query_is_named) {
+    expect_problem(
+        ask_query(VT_FORMAT_JSON, "simulate", "model.equations.x=1 x&initial=1&t_span=0,1"), 422,
+        "/model/equations/x", "%2B");
+    expect_problem(ask_query(VT_FORMAT_JSON, "simulate", "model=competition&t_span=0,1e 02"), 422,
+                   "/t_span/1", "%2B");
 }

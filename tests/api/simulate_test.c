@@ -184,3 +184,33 @@ Test(simulate, feom_reports_its_objective_and_iterations) {
     cr_expect(number_at(json, "/stats/objective") < 1e-20);
     cr_expect(number_at(json, "/stats/iterations") >= 800);
 }
+
+Test(simulate, fixed_steps_that_stray_get_a_warning) {
+    static const char *const COARSE[] = {"'name':'psm','dt':10", "'name':'mvim','dt':10",
+                                         "'name':'feom','elements':4", "'name':'rk4','dt':2",
+                                         "'name':'euler'"};
+    static const char *const FINE[] = {"'name':'psm','dt':1", "'name':'mvim'", "'name':'feom'",
+                                       "'name':'rk4'"};
+    const char *circle = "'model':{'equations':{'x':'v','v':'-x'}},'initial':[0,1],'t_span':[0,20]";
+    for (size_t i = 0; i < VT_COUNT(COARSE); i++) {
+        answer reply = ask_as(VT_FORMAT_CSV, "simulate", "{%s,'method':{%s}}", circle, COARSE[i]);
+        cr_expect_str_eq(reply.header_warnings, "inaccurate", "%s", COARSE[i]);
+    }
+    for (size_t i = 0; i < VT_COUNT(FINE); i++) {
+        const cJSON *json = succeeded(ask("simulate", "{%s,'method':{%s}}", circle, FINE[i]));
+        cr_expect_eq(count_at(json, "/warnings"), 0, "%s", FINE[i]);
+    }
+    /* Euler's method steps over the pole of 1 / (1 - t). */
+    const cJSON *json =
+        succeeded(ask("simulate", "{'model':{'equations':{'x':'x^2'}},'initial':[1],"
+                                  "'t_span':[0,1.005],'method':'euler'}"));
+    cr_expect_not_null(warning_in(json, "inaccurate"));
+}
+
+Test(simulate, one_stage_is_checked_without_solving_all_of_a_long_span) {
+    const cJSON *json =
+        succeeded(ask("simulate", "{'model':{'equations':{'x':'v','v':'-x'}},"
+                                  "'initial':[0,1],'t_span':[0,1e9],'method':'psm'}"));
+    cr_expect_not_null(warning_in(json, "diverged"));
+    cr_expect(fabs(number_at(json, "/coefficients/x/3") + 1.0 / 6) < 1e-15);
+}
