@@ -9,6 +9,16 @@ static const double NOISE_OVER_ATOL = 1e4;
 /* A species that keeps its sign is followed relatively until doubles underflow. */
 static const double UNDERFLOW = 1e-300;
 
+/* Under an atol below the usual one, rounding can make a stiff solve at the usual rtol crawl. Its
+ * rtol is then raised by up to this factor, as far as it stays well below the method's own. */
+static const double USUAL_ATOL = 1e-12;
+static const double MOST_EASING = 100;
+static const double LEAD_OVER_METHOD = 1000;
+
+static double easing_for(const vt_ivp *ivp) {
+    return fmax(1, fmin(MOST_EASING, ivp->options.rtol / LEAD_OVER_METHOD / VT_REFERENCE_RTOL));
+}
+
 /* The scale of a species is its start, or if that is zero the largest start. It is at most 1,
  * since a species may fall far below its start. */
 static double scale_of(const vt_ivp *ivp) {
@@ -26,6 +36,7 @@ vt_status vt_reference_create(vt_arena *arena, const vt_ivp *ivp, double rtol, v
     double *resolution = VT_NEW(arena, double, count);
     VT_TRY(vt_arena_check(arena, err));
     double model_scale = scale_of(ivp);
+    bool is_strict = false;
     for (size_t i = 0; i < count; i++) {
         double start = fabs(ivp->initial[i]);
         double usual = ATOL_SHARE * rtol * (start > 0 ? fmin(start, 1) : model_scale);
@@ -33,9 +44,10 @@ vt_status vt_reference_create(vt_arena *arena, const vt_ivp *ivp, double rtol, v
         double given = ivp->options.atol ? ivp->options.atol[i] : NAN;
         atol[i] = keeps_sign ? NAN : fmin(usual, given / NOISE_OVER_ATOL);
         resolution[i] = fmax(UNDERFLOW, NOISE_OVER_ATOL * atol[i]);
+        is_strict = is_strict || (!keeps_sign && given < USUAL_ATOL);
     }
     vt_options options = vt_method_defaults(&vt_method_auto);
-    options.rtol = rtol;
+    options.rtol = is_strict ? rtol * easing_for(ivp) : rtol;
     options.atol = atol;
     options.max_step = ivp->options.max_step;
     *out = (vt_reference){.ivp = {.model = ivp->model,

@@ -14,7 +14,7 @@ typedef struct {
     const double *resolution;
 } vt_reference;
 
-/* Takes the problem, max_step and atol from `ivp`. */
+/* Takes the problem, max_step and the tolerances to be judged from `ivp`. */
 vt_status vt_reference_create(vt_arena *arena, const vt_ivp *ivp, double rtol, vt_reference *out,
                               vt_error *err);
 

@@ -13,6 +13,11 @@ static const double INSET = 1e-9;
 /* One stage that fails is tried again on up to this many ever shorter spans. */
 enum { MOST_HALVINGS = 16 };
 
+/* Zero stands for an option that is not given. */
+static double lesser_given(double a, double b) {
+    return a > 0 && b > 0 ? fmin(a, b) : fmax(a, b);
+}
+
 /* The reference must see whatever a method is told to see. */
 static vt_status find_strictest(vt_arena *arena, const vt_plan *plan, vt_options *out,
                                 vt_error *err) {
@@ -23,9 +28,8 @@ static vt_status find_strictest(vt_arena *arena, const vt_plan *plan, vt_options
     *out = (vt_options){.atol = atol};
     for (size_t k = 0; k < plan->contender_count; k++) {
         const vt_options *options = &plan->contenders[k].ivp.options;
-        if (options->max_step > 0 && (out->max_step == 0 || options->max_step < out->max_step)) {
-            out->max_step = options->max_step;
-        }
+        out->max_step = lesser_given(out->max_step, options->max_step);
+        out->rtol = lesser_given(out->rtol, options->rtol);
         for (size_t i = 0; options->atol && i < count; i++) {
             atol[i] = fmin(atol[i], options->atol[i]);
         }

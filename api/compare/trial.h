@@ -8,7 +8,7 @@
 /* What all trials of a comparison are measured with. */
 typedef struct {
     const vt_times *times;
-    vt_ivp problem; /* with the strictest max_step and atol of any method */
+    vt_ivp problem; /* with the strictest max_step and tolerances of any method */
     vt_reference reference;
     vt_survey survey;
     vt_evaluator rates;

@@ -347,3 +347,13 @@ Test(compare, a_warning_names_every_method_that_it_concerns) {
     cr_expect_eq(strstr(detail, "rk4 failed"), detail);
     cr_expect_str_eq(strstr(detail, " Likewise"), " Likewise feom. Likewise mvim.");
 }
+
+Test(compare, a_tiny_atol_does_not_stall_the_reference_of_a_stiff_problem) {
+    const cJSON *json = succeeded(
+        ask("compare",
+            "{'model':{'equations':{'a':'-0.04*a + 1e4*b*c','b':'0.04*a - 1e4*b*c - 3e7*b^2',"
+            "'c':'3e7*b^2'}},'initial':[1,0,0],'t_span':[0,1e11],'output':{'points':2},"
+            "'methods':['radau'],'atol':0}"));
+    /* Robertson's problem, as in the test set of Mazzia and Magherini 2008. */
+    cr_expect(near(number_at(json, "/reference/data/1/1"), 0.2083340149701255e-7, 1e-7));
+}
