@@ -11,7 +11,7 @@ MODEL: dict[str, object] = {"model": "lotka_volterra"}
 MANY_ROWS = MODEL | {"output": {"points": 100_000}}
 GZIP = {"Accept-Encoding": "gzip"}
 SPACE = MODEL | {"diffusion": 0.01, "initial": {"x": "14 + 5*cos(pi*s)", "y": 18}}
-GRID = MODEL | {"vary": {name: {"from": 0.5, "to": 1.5, "count": 100} for name in "ab"}}
+GRID = MODEL | {"vary": {name: {"from": 0.05, "to": 0.15, "count": 100} for name in "ac"}}
 
 REQUESTS: list[tuple[str, str, object, dict[str, str]]] = [
     ("`/simulate`, 201 rows", "/simulate", MODEL, {}),
@@ -37,7 +37,7 @@ def measure(path: str, request: object, headers: dict[str, str]) -> str:
             count += 1
         cost = (server.metric("process_cpu_seconds_total") - before) / count
         peak = server.megabytes("VmHWM")
-    return f"{1e3 * cost:.3g} ms | {len(reply.body) / 1e3:,.0f} kB | {peak:.0f} MB"
+    return f"{1e3 * cost:,.{2 if cost < 0.01 else 0}f} ms | {len(reply.body) / 1e3:,.0f} kB | {peak:.0f} MB"
 
 
 if __name__ == "__main__":

@@ -130,15 +130,36 @@ static unsigned refuse_unknown(vt_exchange *exchange) {
     return MHD_HTTP_NOT_FOUND;
 }
 
+typedef struct {
+    const char *value;
+    size_t count;
+} format_argument;
+
+/* An empty value leaves the argument out, as it does a field. */
+static enum MHD_Result note_format(void *context, enum MHD_ValueKind kind, const char *name,
+                                   const char *value) {
+    (void)kind;
+    format_argument *found = context;
+    if (strcmp(name, "format") == 0 && value && value[0]) {
+        *found = (format_argument){value, found->count + 1};
+    }
+    return MHD_YES;
+}
+
 static unsigned screen_solve(vt_exchange *exchange) {
     if (!exchange->promised) {
         vt_fail(&exchange->why, VT_ERR_BUSY, DRAINING);
         return MHD_HTTP_SERVICE_UNAVAILABLE;
     }
-    const char *format =
-        MHD_lookup_connection_value(exchange->client->connection, MHD_GET_ARGUMENT_KIND, "format");
-    if (format) {
-        bool known = vt_format_find(format, &exchange->format, &exchange->why) == VT_OK;
+    format_argument format = {0};
+    MHD_get_connection_values(exchange->client->connection, MHD_GET_ARGUMENT_KIND, note_format,
+                              &format);
+    if (format.count > 1) {
+        vt_fail(&exchange->why, VT_ERR_INPUT, "The query gives format more than once. Keep one.");
+        return MHD_HTTP_UNPROCESSABLE_CONTENT;
+    }
+    if (format.value) {
+        bool known = vt_format_find(format.value, &exchange->format, &exchange->why) == VT_OK;
         return known ? 0 : MHD_HTTP_UNPROCESSABLE_CONTENT;
     }
     const char *accept = vt_exchange_header(exchange, MHD_HTTP_HEADER_ACCEPT);

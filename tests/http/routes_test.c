@@ -70,6 +70,7 @@ Test(routes, accept_and_format_choose_the_format) {
         {"", "Accept: */*, text/csv", "text/csv"},
         {"", "Accept: text/csv;q=0.5, application/x-ndjson", "application/x-ndjson"},
         {"", "Accept: application/json;q=0, text/*;q=0.1", "text/csv"},
+        {"?format=", "Accept: text/csv", "text/csv"},
         {"?format=NDJSON", "Accept: image/png", "application/x-ndjson"},
     };
     process server = SERVER(NULL);
@@ -94,6 +95,7 @@ Test(routes, refusals_are_problem_documents) {
         {{.path = "/models", "{}"}, 405, "GET"},
         {{.path = "/simulate", .method = "DELETE"}, 405, "POST"},
         {{.path = "/simulate", "{}", .headers = {"Accept: image/png"}}, 406, "text/csv"},
+        {{.path = "/simulate?format=csv&format=json", "{}"}, 422, "more than once"},
         {{.path = "/simulate?format=xml", "{}"}, 422, "csv"},
         {{.path = "/simulate", "{\"model\":"}, 400, "line 1"},
         {{.path = "/simulate", ""}, 400, "not JSON"},
