@@ -37,7 +37,8 @@ def measure(path: str, request: object, headers: dict[str, str]) -> str:
             count += 1
         cost = (server.metric("process_cpu_seconds_total") - before) / count
         peak = server.megabytes("VmHWM")
-    return f"{1e3 * cost:,.{2 if cost < 0.01 else 0}f} ms | {len(reply.body) / 1e3:,.0f} kB | {peak:.0f} MB"
+    decimals = 2 if cost < 0.01 else 0
+    return f"{1e3 * cost:,.{decimals}f} ms | {len(reply.body) / 1e3:,.0f} kB | {peak:.0f} MB"
 
 
 if __name__ == "__main__":
