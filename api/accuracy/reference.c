@@ -49,6 +49,7 @@ vt_status vt_reference_create(vt_arena *arena, const vt_ivp *ivp, double rtol, v
     vt_options options = vt_method_defaults(&vt_method_auto);
     options.rtol = is_strict ? rtol * easing_for(ivp) : rtol;
     options.atol = atol;
+    options.atol_is_ceiling = true;
     options.max_step = ivp->options.max_step;
     *out = (vt_reference){.ivp = {.model = ivp->model,
                                   .inputs = ivp->inputs,

@@ -36,23 +36,28 @@ static size_t drop_survivors(const vt_model *model, bool *is_zero, bool *extinct
     return dropped;
 }
 
+static bool is_in_doubt(const vt_model *model, const bool *group) {
+    for (size_t i = 0; i < model->species_count; i++) {
+        if (group[i] && model->per_capita[i] == VT_NO_NODE) return true;
+    }
+    return false;
+}
+
+void vt_keep_vanishing(const vt_model *model, bool *group, bool *node_flags) {
+    for (size_t visits = 0; visits < MOST_VISITS; visits += model->graph->count) {
+        if (!is_in_doubt(model, group) || drop_survivors(model, node_flags, group) == 0) return;
+    }
+    for (size_t i = 0; i < model->species_count; i++)
+        group[i] &= model->per_capita[i] != VT_NO_NODE;
+}
+
 vt_status vt_find_extinct(vt_arena *arena, const vt_model *model, const double *state,
                           bool *extinct, vt_error *err) {
-    bool in_doubt = false;
-    for (size_t i = 0; i < model->species_count; i++) {
-        extinct[i] = state[i] == 0;
-        in_doubt |= extinct[i] && model->per_capita[i] == VT_NO_NODE;
-    }
-    if (!in_doubt) return VT_OK;
-
-    bool *is_zero = VT_NEW(arena, bool, model->graph->count);
+    for (size_t i = 0; i < model->species_count; i++) extinct[i] = state[i] == 0;
+    if (!is_in_doubt(model, extinct)) return VT_OK;
+    bool *node_flags = VT_NEW(arena, bool, model->graph->count);
     VT_TRY(vt_arena_check(arena, err));
-    for (size_t visits = 0; in_doubt && visits < MOST_VISITS; visits += model->graph->count) {
-        in_doubt = drop_survivors(model, is_zero, extinct) > 0;
-    }
-    for (size_t i = 0; in_doubt && i < model->species_count; i++) {
-        extinct[i] &= model->per_capita[i] != VT_NO_NODE;
-    }
-    vt_release(arena, is_zero);
+    vt_keep_vanishing(model, extinct, node_flags);
+    vt_release(arena, node_flags);
     return VT_OK;
 }

@@ -28,7 +28,7 @@ static double lower(double a, double b) {
     return vt_op_apply(VT_OP_MIN, a, b, 0);
 }
 
-/* 1 - exp(-x) vanishes, though at an order that these rules do not see. */
+/* 1 - cos(x) vanishes, though at an order that these rules do not see. */
 static double exact_order(behaviour of) {
     return of.order == 0 && of.at_zero == 0 ? NAN : of.order;
 }

@@ -168,16 +168,20 @@ static vt_status create_scope(vt_arena *arena, const vt_model_spec *spec, vt_mod
 }
 
 static vt_status build_community(vt_model *model, const vt_model_spec *spec, vt_error *err) {
+    enum { PARTS = 4 }; /* of a long sum, so that each addition need not wait for the last */
     vt_graph *graph = model->graph;
     const vt_node_id *species = model->scope->nodes;
     size_t count = spec->species_count;
     for (size_t i = 0; i < count; i++) {
-        vt_node_id sum = vt_graph_constant(graph, spec->growth[i]);
+        vt_node_id part[PARTS] = {vt_graph_constant(graph, spec->growth[i])};
         for (size_t j = 0; j < count; j++) {
             vt_node_id strength = vt_graph_constant(graph, spec->interactions[i * count + j]);
             vt_node_id term = vt_graph_binary(graph, VT_OP_MUL, strength, species[j]);
-            sum = vt_graph_binary(graph, VT_OP_ADD, sum, term);
+            vt_node_id *into = &part[count / PARTS > 2 ? j % PARTS : 0];
+            *into = vt_graph_binary(graph, VT_OP_ADD, *into, term);
         }
+        vt_node_id sum = VT_ZERO;
+        for (size_t k = 0; k < PARTS; k++) sum = vt_graph_binary(graph, VT_OP_ADD, sum, part[k]);
         model->per_capita[i] = sum;
         model->rates[i] = vt_graph_binary(graph, VT_OP_MUL, species[i], sum);
         VT_TRY(vt_graph_check(graph, err));

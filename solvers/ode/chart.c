@@ -21,11 +21,11 @@ static vt_node_id species_node(const coordinates *change, vt_graph *graph, size_
     return change->chart->sign[species] > 0 ? size : vt_graph_unary(graph, VT_OP_NEG, size);
 }
 
-/* log x is the unknown itself, also within log(K/x) and log(x/K), where x may have underflowed. */
+/* log x is the unknown itself, also within log(K/x) and log(k*x), where x may have underflowed. */
 static vt_node_id simplify_logarithm(vt_graph *graph, vt_node_id argument) {
     vt_node node = graph->nodes[argument];
     if (node.op == VT_OP_POSITIVE_EXP) return node.operand[0];
-    if (node.op != VT_OP_DIV) return VT_NO_NODE;
+    if (node.op != VT_OP_DIV && node.op != VT_OP_MUL) return VT_NO_NODE;
     vt_node_id parts[2];
     for (int k = 0; k < 2; k++) {
         vt_node part = graph->nodes[node.operand[k]];
@@ -37,7 +37,7 @@ static vt_node_id simplify_logarithm(vt_graph *graph, vt_node_id argument) {
             return VT_NO_NODE;
         }
     }
-    return vt_graph_binary(graph, VT_OP_SUB, parts[0], parts[1]);
+    return vt_graph_binary(graph, node.op == VT_OP_DIV ? VT_OP_SUB : VT_OP_ADD, parts[0], parts[1]);
 }
 
 static vt_node_id change_coordinates(void *context, vt_graph *graph, vt_node_id id,

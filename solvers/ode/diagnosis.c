@@ -160,7 +160,8 @@ vt_status vt_resolve_collapse(vt_run *run, vt_error *err) {
     for (size_t i = 0; i < run->size; i++) {
         if (magnitude(run, i) > 1e290) return fail_blow_up(run, i, err);
     }
-    if (run->chart && vanishing <= sudden) {
+    bool is_second_look = run->has_moved_origin && fabs(run->t) <= sudden;
+    if (is_second_look && vanishing <= sudden) {
         bool rests = false;
         VT_TRY(come_to_rest(run, shrinking, &rests, err));
         if (rests) return VT_OK;
@@ -168,8 +169,9 @@ vt_status vt_resolve_collapse(vt_run *run, vt_error *err) {
     /* A transient may be too brief only for the rounding of a late time, so look again from close
      * by. That also shows whether a soaring species goes on growing. */
     bool soars = doubling <= sudden;
-    bool is_second_look = run->has_moved_origin && fabs(run->t) <= sudden;
-    if (!soars && isnan(run->step.error)) VT_TRY(fail_if_undefined_ahead(run, sudden, err));
+
+    bool is_pinned = !soars && vanishing > sudden && isnan(run->step.error);
+    if (is_pinned) VT_TRY(fail_if_undefined_ahead(run, sudden, err));
     if (run->chart && !is_second_look) {
         run->has_moved_origin = true;
         run->size_at_collapse = magnitude(run, growing);

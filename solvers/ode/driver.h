@@ -8,6 +8,7 @@
 
 #include "solvers/core/names.h"
 #include "solvers/ode/chart.h"
+#include "solvers/ode/tolerance.h"
 #include "solvers/watch/watch.h"
 
 enum { VT_NAME_SIZE = 100 };
@@ -17,6 +18,8 @@ typedef struct {
     vt_watch watch;
     const vt_graph *graph;
     vt_finding next;
+    const vt_guard *pole; /* if `next` is one */
+    size_t attempts_near_pole;
 } vt_timetable;
 
 /* The recent changes of side of the guards of the state. */
@@ -37,10 +40,18 @@ typedef struct {
 
 typedef struct {
     vt_watch watch;
-    double *records; /* each holds the event, the time and the state */
+    double *last_change; /* by event: when it last changed side */
+    double *records;     /* each holds the event, the time and the state */
     size_t count, capacity;
     bool stopped;
 } vt_event_log;
+
+/* For tolerances that follow the species; the flags are NULL if none does. */
+typedef struct {
+    double default_atol;
+    bool *is_small, *in_group; /* by species */
+    bool *node_flags;
+} vt_scales;
 
 struct vt_run {
     vt_ivp ivp;
@@ -55,7 +66,8 @@ struct vt_run {
     vt_system *system;
     vt_tolerance tolerance;
     double *absolute, *relative; /* its arrays */
-    double *peak;                /* the largest magnitude of each unknown, as a species */
+    vt_scales scales;
+    double *peak; /* the largest magnitude of each unknown, as a species */
 
     vt_arena *method_arena;
     const vt_method *method;
@@ -128,6 +140,11 @@ vt_status vt_rebuild_chart(vt_run *run, size_t zeroed, vt_error *err);
 vt_status vt_move_origin(vt_run *run, vt_error *err);
 vt_status vt_use_method(vt_run *run, const vt_method *method, vt_error *err);
 
+/* tolerance.c */
+vt_status vt_set_tolerance(vt_run *run, vt_error *err);
+void vt_follow_scales(vt_run *run);
+void vt_warn_of_unresolved(const vt_run *run);
+
 /* control.c: the size of the steps. */
 void vt_choose_first_step(vt_run *run);
 void vt_control_accepted(vt_run *run);
@@ -159,10 +176,16 @@ vt_status vt_check_chatter(vt_run *run, vt_error *err);
  * `slope` may be NULL. */
 vt_status vt_examine_pole(vt_run *run, const vt_guard *pole, double t, const double *y,
                           const double *slope, vt_error *err);
+/* The same for the next pole in time, from farther off, once the steps have ground on towards it.
+ */
+vt_status vt_examine_distant_pole(vt_run *run, const vt_guard *pole, vt_error *err);
 
 /* events.c: sets `reached` to how far the step has been searched. */
 vt_status vt_search_events(vt_run *run, double *reached, vt_error *err);
-vt_status vt_record_final_events(vt_run *run, vt_error *err);
+vt_status vt_record_arrivals(vt_run *run, vt_error *err);
+
+/* edge.c: returns whether a species has come to rest on the edge of its domain. */
+bool vt_settle_on_edge(vt_run *run);
 
 /* stiffness.c */
 void vt_monitor_stiffness(vt_run *run);

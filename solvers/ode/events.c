@@ -61,6 +61,22 @@ static bool is_noise(vt_run *run, size_t k, double t) {
     return true;
 }
 
+/* Rounding makes a shallow crossing waver, and moves a start in logarithms off its level. */
+static bool is_echo(const vt_run *run, size_t k, double t) {
+    double step = fabs(run->step.h);
+    double last = run->events.last_change[k];
+    if (run->stats.steps == 1 && run->chart->logarithmic && fabs(t - run->start) < 1e-7 * step)
+        return true;
+    return fabs(t - last) < 1e-10 * fmin(step, fabs(t - run->start));
+}
+
+/* tan(x) changes sign at pi / 2 without being zero. */
+static bool is_pole(vt_run *run, size_t k) {
+    vt_watch *watch = &run->events.watch;
+    double earlier = vt_watch_value(watch, k, run->step.t, run->step.y0);
+    return fabs(watch->values[k]) > 1e10 * fmax(1, fabs(earlier));
+}
+
 /* The time in the bracket at which event k is exactly zero, as t - 2 is at 2, or else its end. */
 static double time_of_crossing(vt_run *run, size_t k, vt_finding finding) {
     enum { MOST_TRIED = 8 };
@@ -77,8 +93,11 @@ static double time_of_crossing(vt_run *run, size_t k, vt_finding finding) {
 static vt_status record_crossings(vt_run *run, vt_finding finding, double *reached, vt_error *err) {
     vt_watch *watch = &run->events.watch;
     for (size_t k = 0; k < watch->count; k++) {
-        bool crosses = vt_watch_has_moved(watch, k) && crosses_as_asked(run, k);
-        if (crosses && !is_noise(run, k, finding.beyond)) {
+        if (!vt_watch_has_moved(watch, k)) continue;
+        bool is_new = !is_echo(run, k, finding.beyond);
+        run->events.last_change[k] = finding.beyond;
+        if (is_new && crosses_as_asked(run, k) && !is_pole(run, k) &&
+            !is_noise(run, k, finding.beyond)) {
             double t = time_of_crossing(run, k, finding);
             vt_sample_step(run, t, run->scratch, NULL);
             VT_TRY(record(run, k, t, run->scratch, err));
@@ -101,17 +120,16 @@ vt_status vt_search_events(vt_run *run, double *reached, vt_error *err) {
     return VT_OK;
 }
 
-/* Reaching zero just as the span ends counts, since there is no afterwards to cross in. */
-vt_status vt_record_final_events(vt_run *run, vt_error *err) {
+/* Landing exactly on zero counts where the span ends or the law changes, since the solution may go
+ * no further: a tank fills and stays full. */
+vt_status vt_record_arrivals(vt_run *run, vt_error *err) {
     vt_watch *watch = &run->events.watch;
-    if (watch->count == 0) return VT_OK;
-    vt_watch_evaluate_ends(watch, run->step.t, run->y_before, run->t, run->y);
+    vt_watch_evaluate(watch, run->t, run->y);
     for (size_t k = 0; k < watch->count; k++) {
-        bool arrives = watch->values[k] == 0 && fabs(watch->start_values[k]) > 1e10 * DBL_MIN &&
-                       !(run->has_step && is_noise(run, k, run->t));
-        if ((arrives || vt_watch_has_moved(watch, k)) && crosses_as_asked(run, k)) {
-            VT_TRY(record(run, k, run->t, run->y, err));
-        }
+        bool arrives = watch->values[k] == 0 && !(run->has_step && is_noise(run, k, run->t));
+        if (!arrives && !vt_watch_has_moved(watch, k)) continue;
+        if (crosses_as_asked(run, k)) VT_TRY(record(run, k, run->t, run->y, err));
+        watch->sides[k] = arrives ? 0 : vt_watch_side(watch, k);
     }
     return VT_OK;
 }

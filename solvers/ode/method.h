@@ -31,10 +31,11 @@ typedef struct {
 
 typedef struct {
     double rtol;
-    const double *atol; /* by unknown, NaN for the default; NULL for the default throughout */
-    double max_step;    /* 0 for none */
-    double dt;          /* positive in either direction of time; 0 for the method's default */
-    size_t elements;    /* equal steps over the span, in place of dt */
+    const double *atol;   /* by unknown, NaN for the default; NULL for the default throughout */
+    bool atol_is_ceiling; /* it may be tightened as the default is, where a species gets small */
+    double max_step;      /* 0 for none */
+    double dt;            /* positive in either direction of time; 0 for the method's default */
+    size_t elements;      /* equal steps over the span, in place of dt */
     int degree;
     int iterations;
     vt_multiplier multiplier;

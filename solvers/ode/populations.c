@@ -64,7 +64,8 @@ static void review_logarithm(vt_run *run, size_t i) {
     }
     vt_warn(run->ivp.warnings, "underflow",
             "By t = %s, %.60s is below 1e-308, where numbers lose their digits and then show as "
-            "0. It is still followed by its logarithm, and can recover.",
+            "0. It is still followed by its logarithm, and can recover; but the "
+            "equations take it as 1e-308, so a ratio of two such species is wrong.",
             vt_show_time(run, run->t).text, run->ivp.model->species[i]);
 }
 

@@ -5,35 +5,10 @@
 #include <float.h>
 #include <string.h>
 
-static const double DEFAULT_ATOL = 1e-12;
-/* Stands for no absolute tolerance, and leaves room to divide by. */
-static const double LEAST_ATOL = 1e-300;
 /* More steps than any time limit allows. */
 static const double MOST_STEPS = 1e11;
 /* Time gets an origin of its own once the start is this many spans from zero. */
 static const double DISTANT_START = 64;
-
-/* A model whose values are all tiny, such as molar concentrations, would lie wholly below 1e-12. */
-static double default_atol(const vt_run *run) {
-    const double small = 1e-3;
-    double largest = 0;
-    for (size_t i = 0; i < run->size; i++) largest = fmax(largest, fabs(run->ivp.initial[i]));
-    return largest > 0 && largest < small ? DEFAULT_ATOL * largest / small : DEFAULT_ATOL;
-}
-
-static void set_tolerance(vt_run *run) {
-    const vt_options *options = &run->ivp.options;
-    double rtol = options->rtol > 0 ? options->rtol : vt_adaptive_options[0].fallback;
-    double fallback = default_atol(run);
-    for (size_t i = 0; i < run->size; i++) {
-        double atol = options->atol ? options->atol[i] : NAN;
-        if (isnan(atol)) atol = run->chart && run->chart->sign[i] != 0 ? 0 : fallback;
-        /* An absolute error in log|x| is a relative one in x. */
-        run->absolute[i] = vt_is_logarithm(run, i) ? rtol : fmax(atol, LEAST_ATOL);
-        run->relative[i] = vt_is_logarithm(run, i) ? 4 * DBL_EPSILON : rtol;
-    }
-    run->tolerance = (vt_tolerance){rtol, run->absolute, run->relative};
-}
 
 vt_status vt_use_method(vt_run *run, const vt_method *method, vt_error *err) {
     vt_arena_destroy(run->method_arena);
@@ -73,10 +48,14 @@ static vt_status create_watches(vt_run *run, vt_error *err) {
     vt_watch *events = &run->events.watch;
     const double *earlier_sides = events->sides;
     VT_TRY(vt_watch_create(arena, chart->graph, &chart->events, run->size, events, err));
+    if (events->count == 0) return VT_OK;
     if (earlier_sides) {
         memcpy(events->sides, earlier_sides, events->count * sizeof(double));
     } else {
         vt_watch_hold(events, run->t, run->y);
+        run->events.last_change = VT_NEW(run->arena, double, events->count);
+        VT_TRY(vt_arena_check(run->arena, err));
+        for (size_t k = 0; k < events->count; k++) run->events.last_change[k] = INFINITY;
     }
     return VT_OK;
 }
@@ -92,7 +71,7 @@ vt_status vt_use_chart(vt_run *run, const double *state, bool logarithmic, vt_er
     run->system = &chart->system;
     memmove(run->y, state, run->size * sizeof *state);
     vt_chart_from_species(chart, run->y);
-    set_tolerance(run);
+    VT_TRY(vt_set_tolerance(run, err));
     run->has_step = false;
     run->wants_logarithms = false;
     run->wants_restart = true;
@@ -132,7 +111,7 @@ static vt_status use_given_system(vt_run *run, vt_error *err) {
     const vt_ivp *ivp = &run->ivp;
     run->system = ivp->system;
     run->wants_restart = true;
-    if (run->adaptive) set_tolerance(run);
+    if (run->adaptive) VT_TRY(vt_set_tolerance(run, err));
     if (ivp->forcing_count > 0) {
         vt_graph *graph = NULL;
         vt_hazards hazards;

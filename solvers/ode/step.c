@@ -92,9 +92,11 @@ static vt_status advance(vt_run *run, vt_error *err) {
 
     run->t = run->step_end = run->resume_at;
     vt_review_populations(run);
-    if (run->t != run->end) return VT_OK;
-    VT_TRY(vt_record_final_events(run, err));
-    return run->adaptive && run->chart ? vt_check_final_growth(run, err) : VT_OK;
+    if (run->scales.is_small) vt_follow_scales(run);
+    if (run->wants_restart || run->t == run->end) VT_TRY(vt_record_arrivals(run, err));
+    if (run->t != run->end || !run->adaptive || !run->chart) return VT_OK;
+    vt_warn_of_unresolved(run);
+    return vt_check_final_growth(run, err);
 }
 
 static void note_method(vt_run *run) {
@@ -145,7 +147,7 @@ static vt_status take_fixed_step(vt_run *run, vt_error *err) {
 static vt_status skip_to(vt_run *run, double t, vt_error *err) {
     run->t = run->step_end = t;
     run->wants_restart = true;
-    return t == run->end ? vt_record_final_events(run, err) : VT_OK;
+    return vt_record_arrivals(run, err);
 }
 
 /* Steps may shrink without end towards a switch that is singular, though it is no pole. */
@@ -153,9 +155,23 @@ static vt_status recover(vt_run *run, vt_error *err) {
     const vt_finding *next = &run->timetable.next;
     bool is_at_switch =
         next->found && fabs(next->clear - run->t) <= 100 * DBL_EPSILON * fabs(run->t);
-    if (!is_at_switch) return vt_resolve_collapse(run, err);
+    if (!is_at_switch) {
+        if (!vt_settle_on_edge(run)) VT_TRY(vt_resolve_collapse(run, err));
+        return vt_record_arrivals(run, err);
+    }
     run->h = 0;
     return skip_to(run, next->beyond, err);
+}
+
+static vt_status reject(vt_run *run, double target, vt_error *err) {
+    enum { TRIALS_BETWEEN_EDGES = 16 };
+    run->stats.rejected++;
+    vt_control_rejected(run);
+    run->step.retry = true;
+    if (!isnan(run->step.error)) return VT_OK;
+    vt_stop_short_of_switch(run, target);
+    bool settles = run->undefined_trials % TRIALS_BETWEEN_EDGES == 0 && vt_settle_on_edge(run);
+    return settles ? vt_record_arrivals(run, err) : VT_OK;
 }
 
 static vt_status take_adaptive_step(vt_run *run, vt_error *err) {
@@ -170,11 +186,7 @@ static vt_status take_adaptive_step(vt_run *run, vt_error *err) {
     if (usable && vt_step_keeps_populations(run) && vt_step_resolves_bumps(run)) {
         return accept(run, target, err);
     }
-    if (isnan(run->step.error)) vt_stop_short_of_switch(run, target);
-    run->stats.rejected++;
-    vt_control_rejected(run);
-    run->step.retry = true;
-    return VT_OK;
+    return reject(run, target, err);
 }
 
 vt_status vt_run_step(vt_run *run, vt_error *err) {

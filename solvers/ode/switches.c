@@ -11,6 +11,8 @@ static const double LOOK_AHEAD = 8;
 static const double LEAST_AHEAD = 0.01;
 /* A pole is examined from this near, as a part of the time, before the steps grind down to it. */
 static const double NEAR_POLE = 1e-7;
+/* So many attempts within so many times that distance show that they will not get there. */
+enum { GRINDING_ATTEMPTS = 4000, GRINDING_RANGE = 1000 };
 /* Switches in time that one fixed step may pass before it stops looking for poles among them. */
 enum { MOST_PASSED = 64 };
 
@@ -57,13 +59,13 @@ static void search_time(vt_run *run, double until) {
     double horizon = run->t + run->direction * ahead;
     if (!vt_is_before(run, horizon, run->end)) horizon = run->end;
     timetable->next = vt_watch_search(&timetable->watch, NULL, timetable->next.clear, horizon);
-    if (timetable->next.found && moved_guard(&timetable->watch, VT_GUARD_POLE)) {
-        step_clear_of_pole(run, &timetable->next);
-    }
+    timetable->pole = timetable->next.found ? moved_guard(&timetable->watch, VT_GUARD_POLE) : NULL;
+    timetable->attempts_near_pole = 0;
+    if (timetable->pole) step_clear_of_pole(run, &timetable->next);
 }
 
 static vt_status examine_next_pole(vt_run *run, vt_error *err) {
-    const vt_guard *pole = moved_guard(&run->timetable.watch, VT_GUARD_POLE);
+    const vt_guard *pole = run->timetable.pole;
     if (!pole || !run->system->rates) return VT_OK;
     return vt_examine_pole(run, pole, run->timetable.next.clear, run->y, NULL, err);
 }
@@ -72,10 +74,14 @@ vt_status vt_look_ahead(vt_run *run, double *target, vt_error *err) {
     search_time(run, *target);
     const vt_finding *next = &run->timetable.next;
     if (vt_is_before(run, next->clear, *target)) *target = next->clear;
-    if (!next->found || !moved_guard(&run->timetable.watch, VT_GUARD_POLE)) return VT_OK;
+    if (!next->found || !run->timetable.pole) return VT_OK;
 
     double margin = NEAR_POLE * fmax(fabs(next->clear), 1e-3 * fabs(next->clear - run->start));
     if (fabs(next->clear - run->t) <= 2 * margin) return examine_next_pole(run, err);
+    bool is_near = fabs(next->clear - run->t) <= GRINDING_RANGE * margin;
+    if (is_near && ++run->timetable.attempts_near_pole % GRINDING_ATTEMPTS == 0) {
+        VT_TRY(vt_examine_distant_pole(run, run->timetable.pole, err));
+    }
     double approach = next->clear - run->direction * margin;
     if (vt_is_before(run, approach, *target)) *target = approach;
     return VT_OK;

@@ -27,6 +27,7 @@ typedef struct {
     vt_matrix jacobian;
     bool jacobian_is_fresh; /* taken at the start of this step */
     bool wants_jacobian;
+    bool is_noisy; /* rounding keeps Newton from its usual tolerance */
     vt_lu *real_lu;
     vt_complex_lu *complex_lu;
     double factored_h; /* 0 if the factors are out of date */
@@ -74,6 +75,11 @@ static void allow_for_rounding(radau *self, const vt_step *step) {
             self->stages.noise[i] += fabs(*vt_matrix_at(&self->jacobian, i, j)) * rounding;
         }
     }
+    self->is_noisy = false;
+    for (size_t i = 0; i < self->size; i++) {
+        double allowed = vt_error_scale(self->setup.tolerance, i, step->y0[i], 0);
+        self->is_noisy |= self->stages.noise[i] > self->newton_tolerance * allowed;
+    }
 }
 
 /* One Newton step. Returns the size of the correction, over the tolerance. */
@@ -103,6 +109,8 @@ static bool solve_stages(radau *self, vt_step *step) {
         if (size == 0 || (size <= self->rounding && self->jacobian_is_fresh)) return true;
         if (self->iterations > 1) {
             double rate = size / previous;
+            bool is_noise = self->is_noisy && self->jacobian_is_fresh && rate > 0.5 && size < 1;
+            if (is_noise) return true;
             self->contraction = rate;
             if (rate >= 1) return self->jacobian_is_fresh && size <= self->newton_tolerance;
             double remaining = size * rate / (1 - rate);
@@ -113,6 +121,18 @@ static bool solve_stages(radau *self, vt_step *step) {
         previous = size;
     }
     return false;
+}
+
+/* No stage sees a jump of the rates, such as that of atan(v / x), early in the step, but f0 does. A
+ * mesh has only switches in time, which steps end on, and is spared the solve. */
+static double error_at_start(radau *self, const vt_step *step) {
+    const double as_at_probe = 0.3; /* a smooth defect is about three times as large here */
+    vt_stages *stages = &self->stages;
+    double *defect = stages->real_side;
+    vt_stages_interpolate(stages, step, 0, stages->point[0], defect);
+    for (size_t i = 0; i < self->size; i++) defect[i] = as_at_probe * (step->f0[i] - defect[i]);
+    vt_lu_solve(self->real_lu, defect);
+    return vt_stages_measure(stages, step, defect);
 }
 
 /* The defect f(u) - M u' of the polynomial u inside the step, times (gamma M / h - J)^-1. For a
@@ -131,7 +151,9 @@ static double estimate_error(radau *self, const vt_step *step) {
 #pragma omp simd
     for (size_t i = 0; i < self->size; i++) defect[i] -= inertia[i];
     vt_lu_solve(self->real_lu, defect);
-    return vt_stages_measure(stages, step, defect);
+    double error = vt_stages_measure(stages, step, defect);
+    return system->expressions.graph && error <= 1 ? fmax(error, error_at_start(self, step))
+                                                   : error;
 }
 
 static bool update_factors(radau *self, const vt_step *step) {
@@ -144,6 +166,7 @@ static bool update_factors(radau *self, const vt_step *step) {
         self->factored_h = 0;
         self->spectral_radius = -1;
         memset(self->stages.noise, 0, self->size * sizeof(double));
+        if (self->is_noisy) allow_for_rounding(self, step);
     }
     /* The driver rounds a step, which is no reason to factor again. */
     if (fabs(step->h - self->factored_h) <= 1e-3 * fabs(step->h)) return true;

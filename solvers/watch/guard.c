@@ -14,10 +14,8 @@ typedef struct {
 static void add_guard(const survey *state, vt_guard guard) {
     uint8_t uses = state->graph->nodes[guard.node].uses;
     if (!(uses & VT_USES_MOTION) || (uses & VT_USES_INPUT)) return;
-    vt_guards *list = &state->hazards->of_time;
-    if (uses & VT_USES_STATE) {
-        list = guard.role == VT_GUARD_LANDMARK ? &state->hazards->bumps : &state->hazards->of_state;
-    }
+    vt_guards *list = uses & VT_USES_STATE ? &state->hazards->of_state : &state->hazards->of_time;
+    if (guard.role == VT_GUARD_BUMP || guard.role == VT_GUARD_PHASE) list = &state->hazards->bumps;
     if (list->count == list->capacity) {
         size_t capacity = 2 * list->capacity + 4;
         vt_guard *items = vt_resize(state->graph->arena, list->items, capacity, sizeof *items);
@@ -42,6 +40,7 @@ static void find_switches(const survey *state) {
     for (vt_node_id id = 0; id < state->count; id++) {
         vt_node node = state->graph->nodes[id];
         if (!state->needed[id] || !vt_op_is_switch(node.op)) continue;
+        if (node.operand[0] == node.operand[1]) continue; /* a tie for all time */
         vt_node_id gap = vt_graph_binary(state->graph, VT_OP_SUB, node.operand[0], node.operand[1]);
         add_guard(state, (vt_guard){gap, rule_of_switch(node.op), VT_GUARD_SWITCH, id});
     }
@@ -81,15 +80,22 @@ static int vanishing_operands(vt_op op) {
 }
 
 static bool is_bump(const vt_node *node) {
-    return (node->op == VT_OP_EXP || node->op == VT_OP_TANH || node->op == VT_OP_COSH) &&
-           (node->uses & VT_USES_STATE);
+    bool is_steep = node->op == VT_OP_EXP || node->op == VT_OP_TANH || node->op == VT_OP_COSH;
+    return is_steep && (node->uses & VT_USES_MOTION);
+}
+
+/* Smaller whole powers are products in the graph, and make no narrow pulse of a wave. */
+static bool is_high_power(const vt_graph *graph, const vt_node *node) {
+    const vt_node *exponent = &graph->nodes[node->operand[1]];
+    return node->op == VT_OP_POW && (exponent->op != VT_OP_CONSTANT || exponent->value > 4);
 }
 
 static bool needs_bounds(const survey *state) {
     for (size_t id = 0; id < state->count; id++) {
         const vt_node *node = &state->graph->nodes[id];
         if (!state->needed[id]) continue;
-        if (node->op == VT_OP_TAN || is_bump(node)) return true;
+        if (node->op == VT_OP_TAN || is_bump(node) || is_high_power(state->graph, node))
+            return true;
         if (denominator_of(state->graph, node) != VT_NO_NODE) return true;
     }
     return false;
@@ -121,16 +127,20 @@ static void find_poles(const survey *state, const vt_interval *bounds) {
     vt_release(graph->arena, divider);
 }
 
-/* The bases of the squares within an argument, such as x - 70 in -(x - 70)^2 / w. */
+/* The bases of the squares within an argument, such as x - 70 in -(x - 70)^2 / w, and the phases of
+ * its waves. */
 static void find_centres(const survey *state, const vt_interval *bounds, vt_node_id argument,
                          vt_node_id id, int depth) {
     vt_node node = state->graph->nodes[id];
-    bool is_arithmetic = node.op == VT_OP_NEG || (node.op >= VT_OP_ADD && node.op <= VT_OP_POW);
-    if (depth == 0 || !is_arithmetic || !(node.uses & VT_USES_STATE)) return;
+    if (depth == 0 || !(node.uses & VT_USES_STATE)) return;
     vt_node_id base = node.operand[0];
+    if (node.op == VT_OP_SIN || node.op == VT_OP_COS) {
+        add_guard(state, (vt_guard){base, VT_SIDE_SIGN, VT_GUARD_PHASE, argument});
+    }
+    if (node.op != VT_OP_NEG && (node.op < VT_OP_ADD || node.op > VT_OP_POW)) return;
     bool is_square = node.op == VT_OP_POW || (node.op == VT_OP_MUL && base == node.operand[1]);
-    if (is_square && may_vanish(bounds[base])) {
-        add_guard(state, (vt_guard){base, VT_SIDE_SIGN, VT_GUARD_LANDMARK, argument});
+    if (is_square && argument != VT_ZERO && may_vanish(bounds[base])) {
+        add_guard(state, (vt_guard){base, VT_SIDE_SIGN, VT_GUARD_BUMP, argument});
     }
     find_centres(state, bounds, argument, base, depth - 1);
     if (!is_square) find_centres(state, bounds, argument, node.operand[1], depth - 1);
@@ -139,10 +149,14 @@ static void find_centres(const survey *state, const vt_interval *bounds, vt_node
 static void find_bumps(const survey *state, const vt_interval *bounds) {
     enum { DEEPEST_SQUARE = 5 };
     for (vt_node_id id = 0; id < state->count; id++) {
-        if (!state->needed[id] || !is_bump(&state->graph->nodes[id])) continue;
-        vt_node_id argument = state->graph->nodes[id].operand[0];
+        vt_node node = state->graph->nodes[id];
+        vt_node_id argument = node.operand[0];
+        if (state->needed[id] && is_high_power(state->graph, &node)) {
+            find_centres(state, bounds, VT_ZERO, argument, DEEPEST_SQUARE);
+        }
+        if (!state->needed[id] || !is_bump(&node)) continue;
         if (may_vanish(bounds[argument])) {
-            add_guard(state, (vt_guard){argument, VT_SIDE_SIGN, VT_GUARD_LANDMARK, argument});
+            add_guard(state, (vt_guard){argument, VT_SIDE_SIGN, VT_GUARD_BUMP, argument});
         }
         find_centres(state, bounds, argument, argument, DEEPEST_SQUARE);
     }

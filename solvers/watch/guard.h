@@ -17,6 +17,8 @@ typedef enum {
     VT_GUARD_SWITCH,   /* a rate, or its slope, jumps here */
     VT_GUARD_POLE,     /* a denominator is zero here */
     VT_GUARD_LANDMARK, /* a smooth pulse or front in time, however narrow, is centred here */
+    VT_GUARD_BUMP, /* the centre of a feature that is flat where `origin`, its argument, is large */
+    VT_GUARD_PHASE, /* the angle of a wave that is sharpened into a train of pulses */
     VT_GUARD_EVENT,
 } vt_guard_role;
 
@@ -36,9 +38,7 @@ typedef struct {
 typedef struct {
     vt_guards of_time;  /* can be searched before a step */
     vt_guards of_state; /* only along a step that has been taken */
-    /* Landmarks of the state: `node` is zero at the centre of a bump or front, which is flat where
-     * `origin`, the argument of its exp or tanh, is large. */
-    vt_guards bumps;
+    vt_guards bumps;    /* and phases: not searched, but judged by the ends of a step */
 } vt_hazards;
 
 /* Finds the switches, poles and landmarks of `roots`, leaving out those that depend on an input.

@@ -131,7 +131,8 @@ static bool guard_is_clear(const vt_watch *watch, size_t k, double width) {
     return stays(watch, k, middle - reach) && stays(watch, k, middle + reach);
 }
 
-static bool is_clear(vt_watch *watch, vt_path *path, double a, double b) {
+static bool is_clear(vt_watch *watch, vt_path *path, double a, double b, double span) {
+    const double parts = watch->state_count > 0 ? 8 : 1024;
     size_t size = watch->state_count;
     vt_interval *states = watch->bounds + VT_FIRST_STATE_REGISTER;
     watch->bounds[VT_TIME_REGISTER] = vt_interval_between(a, b);
@@ -140,7 +141,7 @@ static bool is_clear(vt_watch *watch, vt_path *path, double a, double b) {
     }
     vt_interval_run(&watch->bounds_tape, watch->bounds);
     /* Intervals cannot tell that x - y is zero while twins move together. */
-    bool is_short = size > 0 && 8 * fabs(b - a) <= fabs(path->end - path->start);
+    bool is_short = parts * fabs(b - a) <= span;
     for (size_t k = 0; k < watch->count; k++) {
         bool rests = is_short && watch->start_values[k] == 0 && watch->values[k] == 0;
         if (!rests && !guard_is_clear(watch, k, fabs(b - a))) return false;
@@ -218,7 +219,7 @@ vt_finding vt_watch_search(vt_watch *watch, vt_path *path, double from, double t
         if (any_has_moved(watch)) {
             if (indivisible) return (vt_finding){.found = true, .clear = a, .beyond = b};
             lower_limit(watch, &search, b);
-        } else if (indivisible || width <= trusted || is_clear(watch, path, a, b)) {
+        } else if (indivisible || width <= trusted || is_clear(watch, path, a, b, search.span)) {
             /* Time can be searched further later, unless the proofs get nowhere. A guard of the
              * state that needs so many is within rounding of its threshold. */
             bool pauses = watch->state_count == 0 && fabs(b - from) > 1e-9 * search.span;

@@ -76,3 +76,22 @@ EACH_METHOD(events, an_exact_time_is_reported_exactly) {
     problem timed = {{"-x"}, {1}, 0, 5, method, .events = {{"t - 2", VT_CROSS_ANY, true}}};
     cr_expect(vt_run_time(solve(timed)->run) == 2);
 }
+
+EACH_METHOD(events, landing_on_the_level_and_staying_there_counts) {
+    problem tank = {{"if(x < 10, 2, 0)"}, {0}, 0, 20, method, .events = {{.when = "x - 10"}}};
+    expect_times(tank, (double[]){5}, 1);
+    problem drain = {{"-sqrt(x)"}, {1}, 0, 20, method, .events = {{.when = "x"}}};
+    expect_times(drain, (double[]){2}, 1);
+    problem heater = {
+        {"5*(x < 20) - x/10"}, {10}, 0, 20, method, .events = {{"x - 20", VT_CROSS_UP, true}}};
+    expect_times(heater, (double[]){10 * log(4.0 / 3)}, 1);
+}
+
+EACH_METHOD(events, neither_rounding_nor_a_pole_makes_one) {
+    problem loose = {{"-x"}, {3}, 0, 1, method, {.rtol = 0.01}, {{.when = "x - 3"}}};
+    expect_times(loose, NULL, 0);
+    problem line = {{"1"}, {0}, 0, 3, method, .events = {{.when = "tan(x) - 1"}}};
+    expect_times(line, (double[]){M_PI_4}, 1);
+    problem shallow = {{"y", "-x"}, {1, 0}, 0, 7, method, .events = {{.when = "x - 0.999999"}}};
+    cr_expect(vt_run_occurrence_count(solve(shallow)->run) == 3);
+}

@@ -37,6 +37,15 @@ EACH_METHOD(failures, no_pole_is_crossed) {
     expect_failure((problem){{"-1/x"}, {1}, 0, 2, .method = method}, 0.5, "rate of x");
 }
 
+EACH_METHOD(failures, the_steps_do_not_grind_on_before_a_double_pole) {
+    const char *rates[] = {"-x/(t - 1)^2", "1/(t^2 - 2*t + 1)"};
+    for (size_t i = 0; i < VT_COUNT(rates); i++) {
+        solution *failed = solve((problem){{rates[i]}, {1}, 0, 3, .method = method});
+        expect_mentions(failed->error.detail, "has a pole");
+        cr_expect(vt_run_stats(failed->run).steps < 20000);
+    }
+}
+
 EACH_METHOD(failures, a_harmless_zero_denominator_is_passed) {
     const double sine_integral_of_1 = 0.946083070367183; /* Abramowitz and Stegun 1964, table 5.1 */
     problem in_time = {{"sin(t - 1)/(t - 1)"}, {0}, 0, 2, .method = method};
@@ -64,6 +73,8 @@ EACH_METHOD(failures, the_edge_of_a_domain_is_no_failure) {
     expect_end(draining, 0, 0, 0, 1e-12);
     problem filling = {{"1 - sqrt(x)"}, {0}, 0, 2 * M_LN2 - 1, .method = method};
     expect_end(filling, 0, 0.25, 1e-6, 0);
+    problem brimming = {{"sqrt(1 - x)", "-sqrt(y - 1)"}, {0, 2}, 0, 3, .method = method};
+    expect_end(brimming, 0, 1, 1e-12, 0);
     problem sawtooth = {{"sqrt(mod(t, 0.1))"}, {0}, 0, 5, .method = method};
     expect_end(sawtooth, 0, 100.0 / 3 * pow(0.1, 1.5), 1e-6, 0);
     problem to_the_edge = {{"sqrt(1 - t)"}, {0}, 0, 1, .method = method};

@@ -167,6 +167,8 @@ Test(model, a_factor_is_seen_however_it_is_written) {
         {"-sqrt(x)", false},
         {"-x/abs(x)", false},
         {"-x/(1 - exp(-x))", false},
+        {"-y*(1 - exp(-x))", true},
+        {"-x/(1 - cos(x))", false},
         {"max(x, a)", false},
         {"y", false},
     };

@@ -23,6 +23,9 @@ EACH_METHOD(populations, an_extinction_passes_underflow_without_crawling) {
 EACH_METHOD(populations, gompertz_decline_passes_underflow) {
     problem doomed = {{"-x*log(10/x)"}, {1}, 0, 20, .method = method};
     expect_end(doomed, 0, 0, 0, 0);
+    /* log(x / 2) falls to -2000 (1 - 1/e), and then decays. */
+    problem treated = {{"-x*log(0.5*x) - 2000*x*(t < 1)"}, {2}, 0, 8, .method = method};
+    expect_end(treated, 0, 2 * exp(-2000 * (1 - exp(-1)) * exp(-7)), 1e-6, 0);
 }
 
 EACH_METHOD(populations, a_species_comes_back_from_below_underflow) {
@@ -33,6 +36,29 @@ EACH_METHOD(populations, a_species_comes_back_from_below_underflow) {
     /* log x = 50 t - t^2 / 2 - 1250 is a polynomial, which any long step would get right. */
     problem flare = {{"(50 - t)*x", "x"}, {exp(-612.5), 0}, 15, 4000, .method = method};
     expect_end(flare, 1, sqrt(2 * M_PI), 1e-6, 0);
+}
+
+EACH_METHOD(populations, a_group_that_feeds_only_itself_comes_back) {
+    /* Two patches: migration leaves their sum alone, which falls by e^100 and rises again. */
+    problem patches = {{"x*sign(t - 100) + y - x", "y*sign(t - 100) + x - y"},
+                       {1.5, 0.5},
+                       0,
+                       200,
+                       .method = method};
+    expect_end(patches, 0, 1, 1e-5, 0);
+}
+
+EACH_METHOD(populations, ivlev_prey_is_followed_however_rare) {
+    /* With y = 1, x = log(1 + (e - 1) exp(-t)). */
+    problem grazed = {{"-y*(1 - exp(-x))", "0"}, {1, 1}, 0, 100, .method = method};
+    expect_end(grazed, 0, (M_E - 1) * exp(-100), 1e-6, 0);
+}
+
+Test(populations, a_species_that_stays_within_its_default_atol_warns) {
+    cr_expect(warned(solve((problem){{"1e-12 - x"}, .t1 = 10}), "below-tolerance"));
+    solution *own_scale = solve((problem){{"1e-12 - x", "0"}, {2e-12, 310}, .t1 = 3});
+    expect_near(own_scale->y[0], 1e-12 * (1 + exp(-3)), 1e-7, 0);
+    cr_expect(own_scale->warnings.count == 0);
 }
 
 EACH_METHOD(populations, zero_stays_zero) {

@@ -76,3 +76,11 @@ Test(stiffness, auto_keeps_up_with_stiffness_that_comes_again_and_again) {
     expect_near(staircase->y[0], 100, 1e-8, 0);
     cr_expect(vt_run_stats(staircase->run).steps < 20000);
 }
+
+Test(stiffness, rounding_in_a_rate_does_not_hold_the_steps_down) {
+    problem exchange = {
+        {"1e6*(y - 1.1*x)", "1e6*(1.1*x - y)", "1e6*(y - 1.1*x) - z"}, {1e6}, .t1 = 100};
+    solution *solved = solve(exchange);
+    expect_near(solved->y[0], 1e6 / 2.1, 1e-8, 0);
+    cr_expect(vt_run_stats(solved->run).steps < 5000);
+}

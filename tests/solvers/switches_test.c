@@ -38,6 +38,7 @@ EACH_METHOD(switches, a_pulse_is_found_however_it_is_written) {
         {"if(t > 600, sqrt(t - 600) < 0.01, 0)", 1000, 1e-4},
         {"min(t, 1) + (t == 0.5)", 2, 1.5},
         {"log(abs(t - 1))", 2, -2},
+        {"max(sin(2*t), sin(t + t))", 1, (1 - cos(2)) / 2},
     };
     expect_integrals(method, cases, VT_COUNT(cases));
 }
@@ -49,6 +50,9 @@ EACH_METHOD(switches, a_smooth_pulse_is_found_too) {
         {"1/(1 + exp(-200*(t - 3))) - 1/(1 + exp(-200*(t - 3.25)))", 6, 0.25},
         {"1/(1 + (1000*(t - 700))^2)", 1400, 2e-3 * atan(7e5)},
         {"exp(-1000*abs(t - 700))", 1000, 2e-3},
+        {"if(t > 24, (t - 24)*exp(-(t - 24)/0.01), 0)", 1000, 1e-4},
+        {"t*exp(-1000*t)/1e-6", 1000, 1},
+        {"(t - 700)^2*exp(-((t - 700)/0.01)^2)/1e-6", 1000, sqrt(M_PI) / 2},
         /* Wallis: the mean of sin^2n is about (1 - 1/8n) / sqrt(pi n). */
         {"sin(t)^20000", 4 * M_PI, 4 * sqrt(M_PI / 1e4) * (1 - 1 / 8e4)},
     };
@@ -65,6 +69,11 @@ EACH_METHOD(switches, a_pulse_in_the_state_is_found) {
     expect_end(bump, 0, 0.01 * sqrt(M_PI), 1e-6, 0);
     bump.rates[0] = "tanh(500*(y - 700)) - tanh(500*(y - 700.1))";
     expect_end(bump, 0, 0.2, 1e-6, 0);
+    problem train = {.rates = {"sin(y)^200", "1"}, .t1 = 30 * M_PI, .method = method};
+    double mean = exp(lgamma(201) - 2 * lgamma(101) - 200 * M_LN2);
+    expect_end(train, 0, 30 * M_PI * mean, 1e-6, 0);
+    problem angle = {{"atan(z/y)", "z", "-y"}, {0, 1, 0}, 0, 7, .method = method};
+    expect_end(angle, 0, -pow(7 - 2 * M_PI, 2) / 2, 1e-5, 0);
 }
 
 EACH_METHOD(switches, a_threshold_changes_the_law) {
