@@ -1,14 +1,23 @@
 #include "api/sweep/solo.h"
 
+#include "solvers/ode/tolerance.h"
+
 #include <stdio.h>
 #include <string.h>
 
-/* A warning says that the numbers may be wrong, unless it is one of these: it then says how they
- * came about, or what the request's own tolerance implies. */
+static bool has_following_atol(const vt_ivp *ivp) {
+    for (size_t i = 0; i < ivp->model->species_count; i++) {
+        if (vt_atol_follows(ivp, i)) return true;
+    }
+    return false;
+}
+
+/* A warning says that the numbers may be wrong, unless it only says how they came about, or what
+ * the request's own atol implies. A factor survives underflow as a logarithm, and no other does. */
 static bool casts_doubt(const vt_solo *solo, const char *code) {
-    static const char *const HARMLESS[] = {"underflow", "reached-zero", "below-tolerance"};
-    for (size_t k = 0; k < VT_COUNT(HARMLESS); k++) {
-        if (strcmp(code, HARMLESS[k]) == 0) return false;
+    if (strcmp(code, "reached-zero") == 0) return false;
+    if (strcmp(code, "underflow") == 0 || strcmp(code, "below-tolerance") == 0) {
+        return has_following_atol(&solo->ivp);
     }
     return !(strcmp(code, "stiff") == 0 && vt_method_is_adaptive(solo->ivp.method));
 }

@@ -3,10 +3,6 @@
  */
 #include "solvers/ode/driver.h"
 
-/* Over an argument no larger than this, some stage of a step falls on the feature. */
-static const double VISIBLE = 16;
-/* In radians: the stages are then as close as the pulses of sin^2000 are wide. */
-static const double LONGEST_TURN = 0.25;
 /* A feature that steps this short, as a part of the run so far, still pass over is a jump. */
 static const double SHORTEST = 1e-10;
 
@@ -26,15 +22,6 @@ vt_status vt_prepare_bumps(vt_run *run, vt_error *err) {
     return vt_evaluator_create(chart->arena, &source, NULL, &run->bumps, err);
 }
 
-/* Each holds the centre's guard and the argument. A step can also miss a pulse that it starts or
- * ends beside, if that is zero there, as t exp(-t / w) is at t = 0. */
-static bool leaps_over(const double before[2], const double after[2]) {
-    double nearest = fmin(fabs(before[1]), fabs(after[1]));
-    double farthest = fmax(fabs(before[1]), fabs(after[1]));
-    if (before[0] * after[0] < 0) return farthest > VISIBLE;
-    return nearest < VISIBLE && farthest > nearest + VISIBLE;
-}
-
 bool vt_step_resolves_bumps(vt_run *run) {
     const vt_step *step = &run->step;
     if (!run->bump_values || fabs(step->h) < SHORTEST * fabs(step->t - run->start)) return true;
@@ -45,8 +32,7 @@ bool vt_step_resolves_bumps(vt_run *run) {
     vt_evaluate(&run->bumps, step->t + step->h, step->y1, after);
     for (size_t k = 0; k < count; k += 2) {
         bool is_phase = run->chart->hazards.bumps.items[k / 2].role == VT_GUARD_PHASE;
-        if (is_phase ? fabs(after[k] - before[k]) > LONGEST_TURN
-                     : leaps_over(before + k, after + k))
+        if (is_phase ? vt_outruns_phase(before[k], after[k]) : vt_leaps_over(before + k, after + k))
             return false;
     }
     return true;

@@ -20,8 +20,7 @@ static void set_step(vt_run *run, double size) {
 static double scaled_norm(const vt_run *run, const double *values) {
     double largest = 0;
     for (size_t i = 0; i < run->size; i++) {
-        /* An unknown at zero has no size yet, and the error test will see the one that it gets. */
-        double size = run->y[i] != 0 ? run->y[i] : 1e-3;
+        double size = run->y[i] != 0 ? run->y[i] : VT_ASSUMED_SIZE;
         double ratio = fabs(values[i]) / vt_error_scale(&run->tolerance, i, size, 0);
         if (ratio > largest) largest = ratio;
     }
@@ -63,16 +62,16 @@ static double whole_power(double base, int exponent) {
 
 /* The error to plan the next step by, given how its constant has changed since the step before. */
 static double expected_error(const vt_run *run) {
-    const double steepest_fall = 0.3; /* that is believed, in one step */
     double error = run->step.error;
     int order = run->method->error_order;
     if (run->last_h == 0) return error;
     double shrinkage = whole_power(run->last_h / fabs(run->step.h), order);
     /* If it is growing, expect that to go on (Gustafsson 1994). */
-    double trend = error * (shrinkage / (run->last_error > 1e-2 ? run->last_error : 1e-2));
-    if (trend > 1 && error > 1e-3) return error * trend;
+    double base = run->last_error > VT_TREND_BASE ? run->last_error : VT_TREND_BASE;
+    double trend = error * (shrinkage / base);
+    if (trend > 1 && error > VT_TREND_THRESHOLD) return error * trend;
     /* The estimate of dop853 is a square, and dips steeply where its root changes sign. */
-    double least = order == 8 ? steepest_fall * run->last_error / shrinkage : 0;
+    double least = order == 8 ? VT_STEEPEST_FALL * run->last_error / shrinkage : 0;
     return error > least ? error : least;
 }
 

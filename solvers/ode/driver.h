@@ -8,6 +8,7 @@
 
 #include "solvers/core/names.h"
 #include "solvers/ode/chart.h"
+#include "solvers/ode/rules.h"
 #include "solvers/ode/tolerance.h"
 #include "solvers/watch/watch.h"
 

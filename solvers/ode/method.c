@@ -1,6 +1,7 @@
 #include "solvers/ode/method.h"
 
 #include "solvers/ode/rough_root.h"
+#include "solvers/ode/rules.h"
 
 #include <float.h>
 
@@ -65,12 +66,11 @@ double vt_method_fixed_step(const vt_method *method, const vt_options *options, 
     return fabs(span) / (double)(steps > 0 ? steps : 1);
 }
 
-/* Hairer, Norsett and Wanner 1993, II.4. An estimate of high order swings widely from step to step,
- * and needs a wider margin to avoid rejections. */
+/* Hairer, Norsett and Wanner 1993, II.4. */
 double vt_step_factor(double error, int error_order) {
-    const double safety = error_order < 8 ? 0.9 : 0.75;
-    const double least = 0.2;
-    const double most = 5;
+    const double safety = vt_step_safety(error_order);
+    const double least = VT_LEAST_STEP_FACTOR;
+    const double most = VT_MOST_STEP_FACTOR;
     if (!(error < 1e30)) return least;
     if (error < 1e-30) return most;
     double factor = safety * vt_rough_inverse_root(error, error_order);

@@ -3,13 +3,6 @@
  * is the method as published, until that stops working; from then on, by its logarithm. */
 #include "solvers/ode/driver.h"
 
-/* Logarithms take over once a species is this far below its peak, or this near to underflow. */
-static const double DEEP_DECLINE = 1e-20;
-static const double NEAR_UNDERFLOW = 1e-250;
-/* Within a step that keeps this part of a species, at a tolerance no looser than this, the dense
- * output cannot err by enough to reach zero. */
-static const double LEAST_KEPT = 0.05;
-static const double LOOSEST_PLAIN_RTOL = 1e-3;
 /* The logarithm of the smallest normal number. */
 static const double LOG_OF_SMALLEST = -708.39;
 
@@ -21,8 +14,8 @@ bool vt_needs_logarithms_at_start(const vt_run *run) {
     for (size_t i = 0; run->adaptive && i < run->size; i++) {
         double size = fabs(run->ivp.initial[i]);
         if (run->ivp.model->per_capita[i] == VT_NO_NODE || size == 0) continue;
-        if (size < NEAR_UNDERFLOW) return true;
-        if (!has_atol(run, i) && run->ivp.options.rtol > LOOSEST_PLAIN_RTOL) return true;
+        if (size < VT_NEAR_UNDERFLOW) return true;
+        if (!has_atol(run, i) && run->ivp.options.rtol > VT_LOOSEST_PLAIN_RTOL) return true;
     }
     return false;
 }
@@ -48,7 +41,7 @@ bool vt_step_keeps_populations(vt_run *run) {
             if (hides_outbreak(run, i)) return false;
             continue;
         }
-        double least = has_atol(run, i) ? 0 : LEAST_KEPT * fabs(run->step.y0[i]);
+        double least = has_atol(run, i) ? 0 : VT_LEAST_KEPT * fabs(run->step.y0[i]);
         if (chart->sign[i] * run->step.y1[i] <= least) {
             run->wants_logarithms = true;
             return false;
@@ -79,7 +72,8 @@ static void review_plain(vt_run *run, size_t i) {
                 vt_show_time(run, run->t).text, name);
     }
     if (!run->adaptive) return;
-    if (size < DEEP_DECLINE * run->peak[i] || size < NEAR_UNDERFLOW) run->wants_logarithms = true;
+    if (size < VT_DEEP_DECLINE * run->peak[i] || size < VT_NEAR_UNDERFLOW)
+        run->wants_logarithms = true;
     if (has_atol(run, i) && size < run->absolute[i]) {
         vt_warn(run->ivp.warnings, "below-tolerance",
                 "By t = %s, %.60s is smaller than its atol (%g), so its values, and any later "

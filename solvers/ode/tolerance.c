@@ -9,9 +9,6 @@
 
 #include <float.h>
 
-/* A species that never gets to this many times its tolerance has few good digits. */
-static const double BARELY_RESOLVED = 1e4;
-
 /* A model whose values are all tiny, such as molar concentrations, would lie wholly below 1e-12. */
 double vt_default_atol(const double *initial, size_t size) {
     double largest = 0;
@@ -23,20 +20,18 @@ static double given_atol(const vt_run *run, size_t i) {
     return run->ivp.options.atol ? run->ivp.options.atol[i] : NAN;
 }
 
+bool vt_atol_follows(const vt_ivp *ivp, size_t species) {
+    bool is_given = ivp->options.atol && !isnan(ivp->options.atol[species]);
+    return ivp->model->per_capita[species] == VT_NO_NODE &&
+           (!is_given || ivp->options.atol_is_ceiling);
+}
+
 static bool follows(const vt_run *run, size_t i) {
-    return run->chart && run->ivp.model->per_capita[i] == VT_NO_NODE &&
-           (isnan(given_atol(run, i)) || run->ivp.options.atol_is_ceiling);
+    return run->chart && vt_atol_follows(&run->ivp, i);
 }
 
 static double ceiling_of(const vt_run *run, size_t i) {
     return isnan(given_atol(run, i)) ? run->scales.default_atol : given_atol(run, i);
-}
-
-/* The tolerance that suits a value of this size. */
-static double share_of(const vt_run *run, double size) {
-    const double least_share = 1e-12; /* any less would be lost in the rounding of the group */
-    double share = fmin(VT_ATOL_SHARE, fmax(run->tolerance.rtol, least_share));
-    return fmax(share * size, VT_LEAST_ATOL);
 }
 
 /* Flags the species that are nearing their tolerance. Returns whether that set has changed. */
@@ -46,10 +41,10 @@ static bool note_small_species(vt_run *run) {
     for (size_t i = 0; i < run->size; i++) {
         bool is_small = run->y[i] == 0;
         if (follows(run, i)) {
-            double suited = share_of(run, fabs(run->y[i]));
+            double suited = vt_suited_atol(run->tolerance.rtol, fabs(run->y[i]));
             if (suited > run->absolute[i])
                 run->absolute[i] = fmin(suited, fmax(ceiling_of(run, i), VT_LEAST_ATOL));
-            is_small |= suited < run->absolute[i] / 10;
+            is_small |= vt_nears_atol(suited, run->absolute[i]);
         } else if (vt_is_logarithm(run, i)) {
             is_small = false;
         }
@@ -70,7 +65,7 @@ static bool follow_group(vt_run *run) {
     }
     for (size_t i = 0; i < run->size && largest > 0; i++) {
         if (!scales->in_group[i] || !follows(run, i)) continue;
-        run->absolute[i] = fmin(run->absolute[i], share_of(run, largest));
+        run->absolute[i] = fmin(run->absolute[i], vt_suited_atol(run->tolerance.rtol, largest));
         if (run->absolute[i] > 100 * VT_LEAST_ATOL) continue;
         vt_warn(run->ivp.warnings, "underflow",
                 "By t = %s, %.60s and the species that it lives on are below 1e-290, where their "
@@ -81,8 +76,7 @@ static bool follow_group(vt_run *run) {
 }
 
 void vt_follow_scales(vt_run *run) {
-    enum { MOST_NESTED_GROUPS = 4 };
-    for (int k = 0; k < MOST_NESTED_GROUPS && run->scales.is_small; k++) {
+    for (int k = 0; k < VT_MOST_NESTED_GROUPS && run->scales.is_small; k++) {
         if (!note_small_species(run) || !follow_group(run)) break;
     }
 }
@@ -97,7 +91,8 @@ vt_status vt_set_tolerance(vt_run *run, vt_error *err) {
         bool keeps_sign = run->chart && run->chart->sign[i] != 0;
         double atol = keeps_sign && isnan(given_atol(run, i)) ? 0 : ceiling_of(run, i);
         double start = fabs(run->ivp.initial[i]);
-        if (follows(run, i) && start > 0) atol = fmin(atol, share_of(run, start));
+        if (follows(run, i) && start > 0)
+            atol = fmin(atol, vt_suited_atol(run->tolerance.rtol, start));
         any_follows |= follows(run, i);
         /* An absolute error in log|x| is a relative one in x. */
         run->absolute[i] = vt_is_logarithm(run, i) ? rtol : fmax(atol, VT_LEAST_ATOL);
@@ -116,7 +111,7 @@ vt_status vt_set_tolerance(vt_run *run, vt_error *err) {
 void vt_warn_of_unresolved(const vt_run *run) {
     for (size_t i = 0; i < run->size; i++) {
         double peak = run->peak[i];
-        if (!follows(run, i) || peak == 0 || peak > BARELY_RESOLVED * run->absolute[i]) continue;
+        if (!follows(run, i) || !vt_is_unresolved(peak, run->absolute[i])) continue;
         vt_warn(run->ivp.warnings, "below-tolerance",
                 "%.60s never exceeds %.2g, which is too near its default atol (%.2g) for it to be "
                 "accurate. If it matters, give it a smaller atol.",

@@ -2,7 +2,7 @@
 #ifndef VT_ODE_TOLERANCE_H
 #define VT_ODE_TOLERANCE_H
 
-#include <stddef.h>
+#include "solvers/ode/run.h"
 
 #define VT_DEFAULT_ATOL 1e-12
 /* It is also at most this part of a start that is not zero. */
@@ -11,5 +11,26 @@
 #define VT_LEAST_ATOL 1e-300
 
 double vt_default_atol(const double *initial, size_t size);
+/* Whether the atol of a species of the model follows its size, which that of a factor need not. */
+bool vt_atol_follows(const vt_ivp *ivp, size_t species);
+
+enum { VT_MOST_NESTED_GROUPS = 4 };
+
+/* The tolerance that suits a value of this size. */
+static inline double vt_suited_atol(double rtol, double size) {
+    const double least_share = 1e-12; /* any less would be lost in the rounding of the group */
+    double share = rtol > least_share ? rtol : least_share;
+    double atol = (share < VT_ATOL_SHARE ? share : VT_ATOL_SHARE) * size;
+    return atol > VT_LEAST_ATOL ? atol : VT_LEAST_ATOL;
+}
+
+static inline bool vt_nears_atol(double suited, double atol) {
+    return suited < atol / 10;
+}
+
+/* A species that never gets far above its tolerance has few good digits. */
+static inline bool vt_is_unresolved(double peak, double atol) {
+    return peak > 0 && peak <= 1e4 * atol;
+}
 
 #endif

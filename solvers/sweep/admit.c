@@ -1,12 +1,6 @@
 /* Starting a case in a lane. This is scalar work, done once for each case. */
 #include "solvers/sweep/lockstep.h"
 
-/* As in the driver (ode/setup.c and ode/populations.c). */
-static const double DEFAULT_ATOL = 1e-12;
-static const double SMALL_MODEL = 1e-3;
-static const double LEAST_ATOL = 1e-300;
-static const double NEAR_UNDERFLOW = 1e-250;
-
 /* Copies the inputs, and what is computed from them alone, from the scalar evaluator: they then
  * round as the constants of a single solve do. Returns false unless all are finite. */
 static bool load_coefficients(vt_batch *batch, int lane, const double *inputs, bool *has_zero) {
@@ -23,38 +17,13 @@ static bool load_coefficients(vt_batch *batch, int lane, const double *inputs, b
     return true;
 }
 
-static bool load_species(vt_batch *batch, int lane, const double *initial, const double *sign) {
-    const double *given = batch->plan->ivp->options.atol;
-    size_t size = batch->plan->size;
-    double largest = 0;
-    for (size_t i = 0; i < size; i++) {
-        if (fabs(initial[i]) > largest) largest = fabs(initial[i]);
-    }
-    bool is_small = largest > 0 && largest < SMALL_MODEL;
-    double fallback = is_small ? DEFAULT_ATOL * largest / SMALL_MODEL : DEFAULT_ATOL;
-    for (size_t i = 0; i < size; i++) {
-        bool is_population = sign[i] != 0 && initial[i] != 0;
-        double atol = given ? given[i] : NAN;
-        if (isnan(atol)) atol = is_population ? 0 : fallback;
-        /* Below its atol, a population gets a warning from the driver. */
-        double least = is_population ? fmax(atol, NEAR_UNDERFLOW) : 0;
-        if (fabs(initial[i]) < least) return false;
-        vt_row *rows = batch->species[i];
-        rows[VT_ROW_Y][lane] = rows[VT_ROW_INITIAL][lane] = initial[i];
-        rows[VT_ROW_ATOL][lane] = atol > LEAST_ATOL ? atol : LEAST_ATOL;
-        rows[VT_ROW_SIGN][lane] = sign[i];
-        rows[VT_ROW_LEAST][lane] = fmax(least, VT_LANE_DECLINE * sign[i] * initial[i]);
-    }
-    return true;
-}
-
 /* The largest of the values over the sizes of their species; NaN if one is. */
 static double relative_norm(const vt_batch *batch, int lane, const double *values) {
     double rtol = batch->plan->ivp->options.rtol;
     double largest = 0;
     for (size_t i = 0; i < batch->plan->size; i++) {
         vt_row *rows = batch->species[i];
-        double size = rows[VT_ROW_Y][lane] != 0 ? fabs(rows[VT_ROW_Y][lane]) : SMALL_MODEL;
+        double size = rows[VT_ROW_Y][lane] != 0 ? fabs(rows[VT_ROW_Y][lane]) : VT_ASSUMED_SIZE;
         double ratio = fabs(values[i]) / (rows[VT_ROW_ATOL][lane] + rtol * size);
         if (isnan(ratio) || ratio > largest) largest = ratio;
     }
@@ -90,7 +59,13 @@ bool vt_admit_case(vt_batch *batch, int lane, const double *inputs, const double
     if (!vt_screen_passes(&plan->screen, batch->ranges, inputs, initial, has_zero, sign)) {
         return false;
     }
-    if (!load_species(batch, lane, initial, sign)) return false;
+    for (size_t i = 0; i < plan->size; i++) {
+        vt_row *rows = batch->species[i];
+        rows[VT_ROW_Y][lane] = rows[VT_ROW_INITIAL][lane] = initial[i];
+        rows[VT_ROW_SIGN][lane] = sign[i];
+    }
+    bool is_reshaped = has_zero || plan->screen.may_factor;
+    if (!vt_set_lane_tolerance(batch, lane, initial, is_reshaped)) return false;
     double h = first_step(batch, lane, initial);
     if (!(h > plan->shortest_step)) return false;
 

@@ -28,6 +28,8 @@ vt_status vt_batch_create(vt_arena *arena, const vt_batch_plan *plan, vt_batch *
     VT_TRY(vt_lanes_create(arena, &plan->screen.bumps, &batch->bumps, err));
     batch->ranges = vt_interval_registers(arena, &plan->screen.tape);
     batch->scratch = VT_NEW(arena, double, 4 * plan->size);
+    batch->in_group = VT_NEW(arena, bool, plan->size);
+    batch->node_flags = VT_NEW(arena, bool, model->graph->count);
     vt_expressions rates = vt_model_expressions(model, model->rates, plan->size);
     return vt_evaluator_create(arena, &rates, model->inputs, &batch->evaluator, err);
 }
@@ -45,9 +47,9 @@ void vt_batch_add(vt_batch *batch, const double *inputs, const double *initial,
     const vt_batch_plan *plan = batch->plan;
     int lane = __builtin_ctz(~batch->occupied);
     outcome->solved = false;
+    batch->tenants[lane] = (vt_tenant){.outcome = outcome};
     if (!vt_admit_case(batch, lane, inputs, initial)) return;
     batch->occupied |= 1U << lane;
-    batch->tenants[lane] = (vt_tenant){.outcome = outcome};
     for (size_t i = 0; plan->recording.kind == VT_RECORD_SUMMARY && i < plan->size; i++) {
         vt_summary_start(outcome->record + i * VT_SUMMARY_SIZE, initial[i]);
     }
@@ -162,19 +164,30 @@ static void finish_case(const vt_batch *batch, int lane) {
         FIRST_EVALUATIONS + attempts * stages + tenant->dense_steps * extra_stages;
 }
 
+static void follow_scales(vt_batch *batch) {
+    vt_row has_changed;
+    vt_note_scales(batch, has_changed);
+    for (uint32_t changed = lanes_with(batch, has_changed); changed;) {
+        int lane = take_lane(&changed);
+        if (vt_follow_lane_groups(batch, lane)) continue;
+        batch->pace.gives_up[lane] = batch->pace.leaves[lane] = 1;
+    }
+}
+
 void vt_batch_step(vt_batch *batch) {
     vt_pace *pace = &batch->pace;
     vt_attempt_steps(batch);
     vt_judge_steps(batch);
-    if (batch->bumps.tape->output_count > 0) vt_check_bumps(batch);
     if (batch->plan->recording.kind != VT_RECORD_FINAL) record_steps(batch);
     vt_commit_steps(batch);
+    if (batch->plan->follows_scales) follow_scales(batch);
 
     uint32_t leaving = lanes_with(batch, pace->leaves);
     batch->occupied &= ~leaving;
     while (leaving) {
         int lane = take_lane(&leaving);
         pace->h[lane] = 0;
-        if (pace->gives_up[lane] == 0 && !may_end_on_blow_up(batch, lane)) finish_case(batch, lane);
+        if (pace->gives_up[lane] != 0 || may_end_on_blow_up(batch, lane)) continue;
+        if (!vt_lane_is_unresolved(batch, lane)) finish_case(batch, lane);
     }
 }

@@ -4,6 +4,8 @@
 #define VT_SWEEP_LOCKSTEP_H
 
 #include "solvers/model/lanes.h"
+#include "solvers/ode/rules.h"
+#include "solvers/ode/tolerance.h"
 #include "solvers/runge_kutta/tableau.h"
 #include "solvers/sweep/arc.h"
 #include "solvers/sweep/batch.h"
@@ -28,6 +30,9 @@ enum {
     VT_ROW_ERROR,
     VT_ROW_COARSE_ERROR,
     VT_ROW_ATOL,
+    VT_ROW_CEILING, /* of an atol that follows its species; otherwise 0 */
+    VT_ROW_IS_SMALL,
+    VT_ROW_PEAK,
     /* A case stays in its lane while sign y is at least `least`. Both are 0 for a free species. */
     VT_ROW_SIGN,
     VT_ROW_LEAST,
@@ -48,6 +53,7 @@ struct vt_batch_plan {
     size_t size;
     double direction; /* 1 or -1 */
     bool uses_time;
+    bool follows_scales; /* the atol of some species may follow its size */
     vt_recording recording;
     vt_screen screen;
 
@@ -86,6 +92,7 @@ typedef struct {
     vt_outcome *outcome;
     size_t samples; /* recorded so far */
     size_t dense_steps;
+    bool is_reshaped; /* its values may drop terms or make factors, which the driver would see */
 } vt_tenant;
 
 struct vt_batch {
@@ -104,24 +111,44 @@ struct vt_batch {
     vt_evaluator evaluator;
     vt_interval *ranges;
     double *scratch; /* four vectors */
+
+    bool *in_group, *node_flags; /* scratch for finding a group */
 };
 
 /* admit.c: fills a free lane, or returns false. */
 bool vt_admit_case(vt_batch *batch, int lane, const double *inputs, const double *initial);
 
+/* scales.c: those that return a flag give false if the case must leave the lanes. */
+bool vt_set_lane_tolerance(vt_batch *batch, int lane, const double *initial, bool is_reshaped);
+/* Follows vt_commit_steps, and flags the lanes that need vt_follow_lane_groups. */
+void vt_note_scales(vt_batch *batch, vt_row has_changed);
+bool vt_follow_lane_groups(vt_batch *batch, int lane);
+
+/* Whether the driver would warn that a species has stayed too near its atol. */
+bool vt_lane_is_unresolved(const vt_batch *batch, int lane);
+
 /* stages.c */
 void vt_attempt_steps(vt_batch *batch);
 void vt_compute_arcs(vt_batch *batch);
 
-/* bumps.c: follows vt_judge_steps. */
+/* bumps.c: raises the error of an attempt that may have missed something. */
 void vt_check_bumps(vt_batch *batch);
 
 /* pace.c: judging the attempt, and then moving the lanes that passed. */
 void vt_judge_steps(vt_batch *batch);
 void vt_commit_steps(vt_batch *batch);
 
-/* A species that keeps its sign leaves the lanes this far below its peak, as it leaves the driver's
- * plain coordinates for logarithms. */
-static const double VT_LANE_DECLINE = 1e-20;
+/* These two give `b` if either is NaN. */
+VT_INLINE double vt_larger(double a, double b) {
+    return a > b ? a : b;
+}
+
+VT_INLINE double vt_smaller(double a, double b) {
+    return a < b ? a : b;
+}
+
+VT_INLINE double vt_flag(bool holds) {
+    return holds ? 1.0 : 0.0;
+}
 
 #endif

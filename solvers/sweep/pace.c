@@ -5,27 +5,12 @@
 #include "solvers/runge_kutta/explicit.h"
 #include "solvers/sweep/lockstep.h"
 
-/* A species that keeps less of itself in one step needs the driver's logarithms. */
-static const double LEAST_KEPT = 0.05;
 /* Anything larger may be on its way to overflow. */
 static const double LARGEST_VALUE = 1e150;
 /* A case is stiff after this many suspicious steps. A step in a lane is so much cheaper than one of
  * the driver that the case leaves only if it has many to go. */
 static const double PATIENCE = 6;
 static const double FEWEST_STEPS_LEFT = 400;
-
-/* These two give `b` if either is NaN. */
-VT_INLINE double larger(double a, double b) {
-    return a > b ? a : b;
-}
-
-VT_INLINE double smaller(double a, double b) {
-    return a < b ? a : b;
-}
-
-VT_INLINE double flag(bool holds) {
-    return holds ? 1.0 : 0.0;
-}
 
 /* Takes one species into the norms that vt_blend_errors needs, the reach (as vt_explicit_stiffness
  * has it) and `unsafe`. */
@@ -37,14 +22,14 @@ VT_INLINE void measure(vt_batch *batch, vt_row *rows, bool is_first, vt_row coar
     const double *last_rates = rows[VT_ROW_K + batch->plan->tableau->stages - 1];
     VT_EACH_LANE(l) {
         double y1 = rows[VT_ROW_Y1][l];
-        double size = larger(fabs(rows[VT_ROW_Y][l]), fabs(y1));
+        double size = vt_larger(fabs(rows[VT_ROW_Y][l]), fabs(y1));
         double weight = 1 / (rows[VT_ROW_ATOL][l] + rtol * size);
         double fine_error = weight * fabs(rows[VT_ROW_ERROR][l]);
         double coarse_error = weight * fabs(rows[VT_ROW_COARSE_ERROR][l]);
-        pace->error[l] = is_first ? fine_error : larger(pace->error[l], fine_error);
-        coarse[l] = is_first ? coarse_error : larger(coarse[l], coarse_error);
+        pace->error[l] = is_first ? fine_error : vt_larger(pace->error[l], fine_error);
+        coarse[l] = is_first ? coarse_error : vt_larger(coarse[l], coarse_error);
         double moved = weight * (fabs(rows[VT_ROW_K][l]) + fabs(end_rates[l]));
-        motion[l] = is_first ? moved : larger(motion[l], moved);
+        motion[l] = is_first ? moved : vt_larger(motion[l], moved);
 
         double rate_gap = weight * (pace->step[l] * (end_rates[l] - last_rates[l]));
         double point_gap = fabs(y1 - rows[VT_ROW_ARGUMENT][l]) + DBL_EPSILON * size;
@@ -55,10 +40,10 @@ VT_INLINE void measure(vt_batch *batch, vt_row *rows, bool is_first, vt_row coar
     VT_EACH_LANE(l) {
         double y1 = rows[VT_ROW_Y1][l];
         double sign = rows[VT_ROW_SIGN][l];
-        double least = larger(rows[VT_ROW_LEAST][l], LEAST_KEPT * sign * rows[VT_ROW_Y][l]);
+        double least = vt_larger(rows[VT_ROW_LEAST][l], VT_LEAST_KEPT * sign * rows[VT_ROW_Y][l]);
         double bulk = fabs(rows[VT_ROW_ERROR][l]) + fabs(y1) + fabs(end_rates[l]);
-        double unsafe = larger(flag(sign * y1 < least), flag(!(bulk < LARGEST_VALUE)));
-        pace->unsafe[l] = is_first ? unsafe : larger(pace->unsafe[l], unsafe);
+        double unsafe = vt_larger(vt_flag(sign * y1 < least), vt_flag(!(bulk < LARGEST_VALUE)));
+        pace->unsafe[l] = is_first ? unsafe : vt_larger(pace->unsafe[l], unsafe);
     }
 }
 
@@ -98,23 +83,23 @@ VT_INLINE double rough_inverse_root(double x, int order) {
 
 /* Chooses the next size as vt_step_factor does, for a pair of order 8 or 5. */
 VT_INLINE void resize(vt_pace *pace, int order, double longest) {
-    const double safety = order < 8 ? 0.9 : 0.75;
-    const double steepest_fall = 0.3;
+    const double safety = vt_step_safety(order);
     vt_row expected;
     VT_EACH_LANE(l) {
         double error = pace->error[l];
         double last_error = pace->last_error[l];
         double shrinkage = power(pace->last_h[l] / fabs(pace->step[l]), order);
-        double trend = error * (shrinkage / larger(last_error, 1e-2));
-        double least = order == 8 ? steepest_fall * last_error / (shrinkage + DBL_MIN) : 0;
-        bool grows = flag(error > 1e-3) * trend > 1;
-        double foreseen = vt_select(grows, error * trend, larger(least, error));
+        double trend = error * (shrinkage / vt_larger(last_error, VT_TREND_BASE));
+        double least = order == 8 ? VT_STEEPEST_FALL * last_error / (shrinkage + DBL_MIN) : 0;
+        bool grows = vt_flag(error > VT_TREND_THRESHOLD) * trend > 1;
+        double foreseen = vt_select(grows, error * trend, vt_larger(least, error));
         expected[l] = vt_select(error <= 1, foreseen, error);
     }
     VT_EACH_LANE(l) {
-        double most = 1 + 4 * pace->was_accepted[l];
-        double factor = smaller(larger(safety * rough_inverse_root(expected[l], order), 0.2), most);
-        pace->h[l] = smaller(fabs(pace->step[l]) * factor, longest);
+        double most = 1 + (VT_MOST_STEP_FACTOR - 1) * pace->was_accepted[l];
+        double wanted = safety * rough_inverse_root(expected[l], order);
+        double factor = vt_smaller(vt_larger(wanted, VT_LEAST_STEP_FACTOR), most);
+        pace->h[l] = vt_smaller(fabs(pace->step[l]) * factor, longest);
     }
 }
 
@@ -122,6 +107,7 @@ VT_VECTORIZED void vt_judge_steps(vt_batch *batch) {
     const vt_batch_plan *plan = batch->plan;
     vt_pace *pace = &batch->pace;
     estimate_error(batch);
+    if (batch->bumps.tape->output_count > 0) vt_check_bumps(batch);
     if (plan->error_order == 8) {
         resize(pace, 8, plan->longest_step);
     } else {
@@ -131,19 +117,20 @@ VT_VECTORIZED void vt_judge_steps(vt_batch *batch) {
         double error = pace->error[l];
         pace->last_h[l] = vt_select(error <= 1, fabs(pace->step[l]), pace->last_h[l]);
         pace->last_error[l] = vt_select(error <= 1, error, pace->last_error[l]);
-        pace->accepted[l] = pace->was_accepted[l] = flag(error <= 1);
+        pace->accepted[l] = pace->was_accepted[l] = vt_flag(error <= 1);
     }
     double shortest = plan->shortest_step;
     double end = plan->ivp->t1;
     VT_EACH_LANE(l) {
         double accepted = pace->accepted[l];
         double evidence = copysign(accepted, pace->excess_reach[l] - DBL_MIN);
-        double suspicion = smaller(larger(pace->suspicion[l] + evidence, 0), PATIENCE);
+        double suspicion = vt_smaller(vt_larger(pace->suspicion[l] + evidence, 0), PATIENCE);
         double left = fabs(end - pace->target[l]);
-        double is_stiff = flag(left > FEWEST_STEPS_LEFT * pace->h[l]) * flag(suspicion == PATIENCE);
-        double collapses = flag(pace->h[l] < shortest) * flag(left + (1 - accepted) > 0);
-        double is_unsafe = accepted * pace->unsafe[l] + flag(isnan(pace->error[l]));
-        pace->gives_up[l] = smaller(is_unsafe + is_stiff + collapses, 1);
+        double is_stiff =
+            vt_flag(left > FEWEST_STEPS_LEFT * pace->h[l]) * vt_flag(suspicion == PATIENCE);
+        double collapses = vt_flag(pace->h[l] < shortest) * vt_flag(left + (1 - accepted) > 0);
+        double is_unsafe = accepted * pace->unsafe[l] + vt_flag(isnan(pace->error[l]));
+        pace->gives_up[l] = vt_smaller(is_unsafe + is_stiff + collapses, 1);
         pace->suspicion[l] = suspicion;
         pace->steps[l] += accepted;
         pace->attempts[l] += 1;
@@ -158,16 +145,16 @@ VT_VECTORIZED void vt_commit_steps(vt_batch *batch) {
         VT_EACH_LANE(l) {
             bool moves = pace->accepted[l] > pace->gives_up[l];
             double y = vt_select(moves, rows[VT_ROW_Y1][l], rows[VT_ROW_Y][l]);
-            double least = VT_LANE_DECLINE * rows[VT_ROW_SIGN][l] * y;
+            double least = VT_DEEP_DECLINE * rows[VT_ROW_SIGN][l] * y;
             rows[VT_ROW_Y][l] = y;
             rows[VT_ROW_K][l] = vt_select(moves, rows[VT_ROW_K + stages][l], rows[VT_ROW_K][l]);
-            rows[VT_ROW_LEAST][l] = larger(least, rows[VT_ROW_LEAST][l]);
+            rows[VT_ROW_LEAST][l] = vt_larger(least, rows[VT_ROW_LEAST][l]);
         }
     }
     double end = batch->plan->ivp->t1;
     VT_EACH_LANE(l) {
         double t = vt_select(pace->accepted[l] != 0, pace->target[l], pace->t[l]);
         pace->t[l] = t;
-        pace->leaves[l] = larger(pace->gives_up[l], flag(t == end));
+        pace->leaves[l] = vt_larger(pace->gives_up[l], vt_flag(t == end));
     }
 }

@@ -4,8 +4,7 @@
 
 /* Past this, a batch would outgrow the cache, and one step of it a slice. */
 enum { MOST_NODES = 8192, MOST_SPECIES = 128 };
-/* Beyond these two, the driver starts with logarithms or moves the origin of time. */
-static const double LOOSEST_RTOL = 1e-3;
+/* Some way beyond this many spans from zero, the driver moves the origin of time. */
 static const double DISTANT_START = 32;
 /* Steps this short, for the size of the times, are on their way to a singularity. */
 static const double SHORTEST_STEP = 1e-11;
@@ -126,8 +125,8 @@ static vt_status plan_stages(vt_arena *arena, vt_batch_plan *plan, vt_error *err
 static bool suits_lanes(const vt_ivp *ivp) {
     double span = fabs(ivp->t1 - ivp->t0);
     return span > 0 && fabs(ivp->t0) <= DISTANT_START * span && ivp->event_count == 0 &&
-           ivp->options.rtol <= LOOSEST_RTOL && ivp->model->species_count <= MOST_SPECIES &&
-           ivp->model->graph->count <= MOST_NODES;
+           ivp->options.rtol <= VT_LOOSEST_PLAIN_RTOL &&
+           ivp->model->species_count <= MOST_SPECIES && ivp->model->graph->count <= MOST_NODES;
 }
 
 vt_status vt_batch_plan_create(vt_arena *arena, const vt_ivp *ivp, vt_recording recording,
@@ -145,6 +144,7 @@ vt_status vt_batch_plan_create(vt_arena *arena, const vt_ivp *ivp, vt_recording 
     plan->recording = recording;
     plan->shortest_step = SHORTEST_STEP * fmax(fabs(ivp->t0), fabs(ivp->t1));
     plan->longest_step = ivp->options.max_step > 0 ? ivp->options.max_step : INFINITY;
+    for (size_t i = 0; i < plan->size; i++) plan->follows_scales |= vt_atol_follows(ivp, i);
     use_pair(plan, PAIRS[pair].used, PAIRS[pair].tableau);
     VT_TRY(vt_screen_create(arena, ivp, &plan->screen, err));
     if (plan->screen.has_landmarks) return VT_OK;

@@ -52,16 +52,18 @@ static bool is_switch_or_pole(vt_guard guard) {
 }
 
 static vt_status lower_bumps(vt_arena *arena, vt_expressions source, const vt_guards *bumps,
-                             vt_tape *out, vt_error *err) {
+                             vt_screen *screen, vt_error *err) {
     vt_node_id *roots = VT_NEW(source.graph->arena, vt_node_id, 2 * bumps->count);
+    screen->bump_roles = VT_NEW(arena, vt_guard_role, bumps->count);
     VT_TRY(vt_arena_check(arena, err));
     for (size_t k = 0; k < bumps->count; k++) {
         roots[2 * k] = bumps->items[k].node;
         roots[2 * k + 1] = bumps->items[k].origin;
+        screen->bump_roles[k] = bumps->items[k].role;
     }
     source.roots = roots;
     source.root_count = 2 * bumps->count;
-    return vt_tape_lower(arena, &source, out, err);
+    return vt_tape_lower(arena, &source, &screen->bumps, err);
 }
 
 static vt_status survey(vt_arena *arena, vt_arena *scratch, vt_screen *screen, vt_error *err) {
@@ -87,7 +89,7 @@ static vt_status survey(vt_arena *arena, vt_arena *scratch, vt_screen *screen, v
     size_t state_count = screen->model->species_count + screen->model->input_count;
     vt_expressions source = {graph, roots, guards->count, state_count, 0};
     VT_TRY(vt_tape_lower(arena, &source, &screen->tape, err));
-    return lower_bumps(arena, source, &hazards.bumps, &screen->bumps, err);
+    return lower_bumps(arena, source, &hazards.bumps, screen, err);
 }
 
 vt_status vt_screen_create(vt_arena *arena, const vt_ivp *ivp, vt_screen *out, vt_error *err) {

@@ -16,6 +16,7 @@ typedef struct {
     vt_tape tape;
     /* Over the same, for the lanes to watch: the `node` and the `origin` of each bump. */
     vt_tape bumps;
+    vt_guard_role *bump_roles;
     vt_interval span;
 } vt_screen;
 

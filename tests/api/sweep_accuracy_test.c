@@ -107,7 +107,7 @@ Test(sweep_accuracy, hard_cases_get_the_guarantees_of_simulate) {
         {"'x':'if(abs(t - p) < 1e-3, 1000, 0)'", "1", "0,100", "[70,200]", 1},
         {"'x':'exp(-((t - p)/0.01)^2)'", "1", "0,100", "[70]", 0},
         {"'x':'if(p > 1, exp(-((t - 70)/0.01)^2), 0)'", "1", "0,100", "[0,2]", 0},
-        {"'x':'1','y':'exp(-((x - 70)/p)^2)'", "1,1", "0,100", "[1e-4,100]", 1},
+        {"'x':'1','y':'exp(-((x - 70)/p)^2)'", "1,1", "0,100", "[1e-4,100]", 2},
         {"'x':'1e-12/(t - p)'", "1", "0,1", "[0.3,2]", 1},
         {"'x':'1e-12*(t - 0.3)^p'", "1", "0,1", "[-1,-3]", 0},
         {"'x':'-1','y':'1e-12/(x + p)'", "1,1", "0,3", "[1,-5]", 0},
@@ -123,6 +123,63 @@ Test(sweep_accuracy, hard_cases_get_the_guarantees_of_simulate) {
         double vectorized = expect_agreement(problem, HARD[k].values, 1e-7);
         cr_expect_eq(vectorized, HARD[k].vectorized, "%s: %g", problem, vectorized);
     }
+}
+
+/* Each of these falls far below 1e-12 and comes back, or starts there. */
+Test(sweep_accuracy, a_rare_group_keeps_its_digits_in_the_lanes) {
+    static const char *const PROBLEMS[] = {
+        "'model':{'equations':{'a':'(t - 40*p)/10*a + b - a','b':'(t - 40*p)/10*b + a - b'}},"
+        "'initial':[1,0],'t_span':[0,80]",
+        "'model':{'equations':{'S':'0.01*(1 - S) - 3*p*S*I','E':'3*p*S*I - E','I':'E - I'}},"
+        "'initial':[1,0,1e-15],'t_span':[0,150]",
+        "'model':{'equations':{'S':'0.01*(1 - S) - 3*p*S*I/(S + I)','E':'3*p*S*I/(S + I) - E',"
+        "'I':'E - I'}},'initial':[1,0,1e-15],'t_span':[0,30]",
+        /* For p = 1 alone, nothing feeds the pair. */
+        "'model':{'equations':{'a':'(t - 40)/10*a + b - a + (p - 1)','b':'(t - 40)/10*b + a - b'}},"
+        "'initial':[1,0],'t_span':[0,80]",
+    };
+    for (size_t k = 0; k < VT_COUNT(PROBLEMS); k++) {
+        double vectorized = expect_agreement(PROBLEMS[k], "[1,1.1]", 1e-6);
+        cr_expect_geq(vectorized, k < 3 ? 2 : 1, "%s: %g", PROBLEMS[k], vectorized);
+    }
+    /* The sum of the two patches is exp(t^2/20 - 4 t), which falls to 2e-35 and returns to 1. */
+    const cJSON *json = succeeded(ask("sweep", "{%s,'vary':{'p':[1]}}", PROBLEMS[0]));
+    cr_expect(is_close(number_at(json, "/data/0/2"), 0.5, 1e-6));
+}
+
+Test(sweep_accuracy, ordinary_models_without_factors_stay_in_the_lanes) {
+    static const char *const PROBLEMS[] = {
+        "'model':{'equations':{'S':'0.02*(1 - S) - 2*p*S*I','I':'2*p*S*I - 0.52*I',"
+        "'R':'0.5*I - 0.02*R'}},'initial':[0.99,0.01,0],'t_span':[0,200]",
+        "'model':{'equations':{'x':'10*(y - x)','y':'x*(28*p - z) - y','z':'x*y - 8/3*z'}},"
+        "'initial':[1,1,0],'t_span':[0,2]",
+        "'model':{'equations':{'x':'v','v':'-p*x - v'}},'initial':[1,0],'t_span':[0,100]",
+        "'model':{'equations':{'x':'p','y':'sin(x)^2000'}},'initial':[0,1],'t_span':[0,30]",
+    };
+    for (size_t k = 0; k < VT_COUNT(PROBLEMS); k++) {
+        double vectorized = expect_agreement(PROBLEMS[k], "{'from':1,'to':2,'count':9}", 1e-6);
+        cr_expect_eq(vectorized, 9, "%s: %g", PROBLEMS[k], vectorized);
+    }
+}
+
+/* y gains the integral of u exp(-u), which is 1, from a pulse that is zero at the start. */
+Test(sweep_accuracy, a_lane_sees_a_pulse_that_it_starts_beside) {
+    const cJSON *json = succeeded(
+        ask("sweep", "{'model':{'equations':{'x':'1','y':'p*p*x*exp(-p*x)'}},'initial':[0,1],"
+                     "'t_span':[0,1000],'vary':{'p':[1,1e3,1e6,1e9]}}"));
+    EACH_OF(row, json_at(json, "/data")) cr_expect(is_close(number_at(row, "/3"), 2, 1e-7));
+}
+
+Test(sweep_accuracy, digits_lost_to_the_default_atol_are_not_marked_ok) {
+    const cJSON *faint =
+        succeeded(ask("sweep", "{'model':{'equations':{'x':'-x','y':'p*x - 9*y'}},'initial':[1,0],"
+                               "'t_span':[0,5],'vary':{'p':[1,1e-14]}}"));
+    cr_expect_str_eq(text_at(faint, "/data/0/4"), "ok");
+    cr_expect(strstr(text_at(faint, "/data/1/4"), "warning: y never exceeds"));
+    const cJSON *lost = succeeded(
+        ask("sweep", "{'model':{'equations':{'a':'(t - p)*a + b - a','b':'(t - p)*b + a - b'}},"
+                     "'initial':[1,1],'t_span':[0,80],'vary':{'p':[40]}}"));
+    cr_expect(strstr(text_at(lost, "/data/0/4"), "Do not trust"));
 }
 
 Test(sweep_accuracy, every_method_works_in_every_report) {

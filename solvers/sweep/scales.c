@@ -1,0 +1,104 @@
+/* The absolute tolerances of a lane. As in the driver (ode/tolerance.c), that of a group of species
+ * that can only feed itself follows the group down, and comes back up with it. */
+#include "solvers/model/extinct.h"
+#include "solvers/sweep/lockstep.h"
+
+bool vt_set_lane_tolerance(vt_batch *batch, int lane, const double *initial, bool is_reshaped) {
+    const vt_ivp *ivp = batch->plan->ivp;
+    double default_atol = vt_default_atol(initial, batch->plan->size);
+    for (size_t i = 0; i < batch->plan->size; i++) {
+        vt_row *rows = batch->species[i];
+        double size = fabs(initial[i]);
+        double atol = ivp->options.atol ? ivp->options.atol[i] : NAN;
+        bool may_be_factor = size > 0 && (is_reshaped || ivp->model->per_capita[i] != VT_NO_NODE);
+        bool follows = !may_be_factor && vt_atol_follows(ivp, i);
+        if (isnan(atol)) atol = may_be_factor ? 0 : default_atol;
+        /* Below its atol, a population gets a warning from the driver. */
+        double least = may_be_factor ? fmax(atol, VT_NEAR_UNDERFLOW) : 0;
+        if (size < least) return false;
+        atol = fmax(atol, VT_LEAST_ATOL);
+        rows[VT_ROW_CEILING][lane] = follows ? atol : 0;
+        if (follows && size > 0) atol = fmin(atol, vt_suited_atol(ivp->options.rtol, size));
+        rows[VT_ROW_ATOL][lane] = atol;
+        rows[VT_ROW_LEAST][lane] =
+            fmax(least, VT_DEEP_DECLINE * rows[VT_ROW_SIGN][lane] * initial[i]);
+        rows[VT_ROW_PEAK][lane] = size;
+        rows[VT_ROW_IS_SMALL][lane] = 0;
+    }
+    batch->tenants[lane].is_reshaped = is_reshaped;
+    return !batch->plan->follows_scales || vt_follow_lane_groups(batch, lane);
+}
+
+VT_INLINE bool is_small(double rtol, double y, double atol, double ceiling) {
+    return (y == 0) | ((ceiling > 0) & vt_nears_atol(vt_suited_atol(rtol, fabs(y)), atol));
+}
+
+VT_VECTORIZED void vt_note_scales(vt_batch *batch, vt_row has_changed) {
+    double rtol = batch->plan->ivp->options.rtol;
+    VT_EACH_LANE(l) has_changed[l] = 0;
+    for (size_t i = 0; i < batch->plan->size; i++) {
+        vt_row *rows = batch->species[i];
+        VT_EACH_LANE(l) {
+            double y = rows[VT_ROW_Y][l];
+            double ceiling = rows[VT_ROW_CEILING][l];
+            double raised = vt_smaller(vt_suited_atol(rtol, fabs(y)), ceiling);
+            double atol = vt_larger(raised, rows[VT_ROW_ATOL][l]);
+            double small = vt_flag(is_small(rtol, y, atol, ceiling));
+            has_changed[l] = vt_larger(has_changed[l], fabs(small - rows[VT_ROW_IS_SMALL][l]));
+            rows[VT_ROW_ATOL][l] = atol;
+            rows[VT_ROW_PEAK][l] = vt_larger(fabs(y), rows[VT_ROW_PEAK][l]);
+        }
+    }
+}
+
+/* Flags the small species as candidates for a group. Returns whether that set has changed. */
+static bool note_small_species(vt_batch *batch, int lane) {
+    bool has_changed = false;
+    for (size_t i = 0; i < batch->plan->size; i++) {
+        vt_row *rows = batch->species[i];
+        batch->in_group[i] = is_small(batch->plan->ivp->options.rtol, rows[VT_ROW_Y][lane],
+                                      rows[VT_ROW_ATOL][lane], rows[VT_ROW_CEILING][lane]);
+        has_changed |= batch->in_group[i] != (rows[VT_ROW_IS_SMALL][lane] != 0);
+        rows[VT_ROW_IS_SMALL][lane] = batch->in_group[i];
+    }
+    return has_changed;
+}
+
+static double largest_in_group(const vt_batch *batch, int lane) {
+    double largest = 0;
+    for (size_t i = 0; i < batch->plan->size; i++) {
+        if (batch->in_group[i]) largest = fmax(largest, fabs(batch->species[i][VT_ROW_Y][lane]));
+    }
+    return largest;
+}
+
+/* The groups of a reshaped case are not known, so each of its species counts as one. */
+bool vt_follow_lane_groups(vt_batch *batch, int lane) {
+    const vt_ivp *ivp = batch->plan->ivp;
+    bool is_reshaped = batch->tenants[lane].is_reshaped;
+    for (int k = 0; k < VT_MOST_NESTED_GROUPS && note_small_species(batch, lane); k++) {
+        if (largest_in_group(batch, lane) == 0) break;
+        if (!is_reshaped) vt_keep_vanishing(ivp->model, batch->in_group, batch->node_flags);
+        double largest = largest_in_group(batch, lane);
+        for (size_t i = 0; i < batch->plan->size; i++) {
+            vt_row *rows = batch->species[i];
+            double size = is_reshaped ? fabs(rows[VT_ROW_Y][lane]) : largest;
+            if (!batch->in_group[i] || rows[VT_ROW_CEILING][lane] == 0 || size == 0) continue;
+            if (size < VT_NEAR_UNDERFLOW) return false;
+            double suited = vt_suited_atol(ivp->options.rtol, size);
+            rows[VT_ROW_ATOL][lane] = fmin(rows[VT_ROW_ATOL][lane], suited);
+        }
+    }
+    return true;
+}
+
+bool vt_lane_is_unresolved(const vt_batch *batch, int lane) {
+    for (size_t i = 0; batch->plan->follows_scales && i < batch->plan->size; i++) {
+        vt_row *rows = batch->species[i];
+        /* A reshaped case has a lower atol here than it may have in the driver. */
+        int atol_row = batch->tenants[lane].is_reshaped ? VT_ROW_CEILING : VT_ROW_ATOL;
+        if (rows[VT_ROW_CEILING][lane] == 0) continue;
+        if (vt_is_unresolved(rows[VT_ROW_PEAK][lane], rows[atol_row][lane])) return true;
+    }
+    return false;
+}
