@@ -100,6 +100,10 @@ vt_course vt_bands_course(vt_bands *bands, size_t failed, size_t doubtful) {
     const char *format = "ok";
     if (doubtful > 0) format = "warning: %zu of %zu cases are not to be trusted.";
     if (failed > 0) format = "warning: %zu of %zu cases failed, and are left out.";
+    if (failed > 0 && doubtful > 0) {
+        format =
+            "warning: %zu of %zu cases failed, and are left out. Others are not to be trusted.";
+    }
     if (failed == total) format = "failed: %zu of %zu cases failed.";
     (void)snprintf(bands->status, sizeof bands->status, format, failed > 0 ? failed : doubtful,
                    total);

@@ -47,11 +47,18 @@ static vt_status add_quantity(reader *self, vt_field member, vt_error *err) {
     for (const vt_quantity *other = cases->quantities; other < added; other++) {
         if (other->is_species != added->is_species || other->index != added->index) continue;
         return vt_field_fail(member, err, "is another name for %s. Use only one of them.",
-                             other->field.key);
+                             self->keys[other - cases->quantities]);
     }
     self->keys[cases->quantity_count++] = member.key;
     vt_release(arena, self->known.sorted);
     return vt_names_index(arena, self->keys, cases->quantity_count, &self->known, err);
+}
+
+/* A query string splits the name x.initial at its dot. */
+static vt_field value_of(const vt_quantity *quantity, vt_field member) {
+    if (!quantity->is_species || !cJSON_IsObject(member.node)) return member;
+    vt_field initial = vt_field_get(member, "initial");
+    return vt_field_present(initial) && vt_field_member_count(member) == 1 ? initial : member;
 }
 
 static vt_status read_vary(reader *self, vt_field vary, vt_error *err) {
@@ -70,6 +77,7 @@ static vt_status read_vary(reader *self, vt_field vary, vt_error *err) {
     VT_EACH_MEMBER(member, vary) {
         VT_TRY(add_quantity(self, member, err));
         vt_quantity *quantity = &cases->quantities[cases->quantity_count - 1];
+        quantity->field = value_of(quantity, member);
         if (cases->kind == VT_CASES_RANDOM) {
             VT_TRY(vt_quantity_read_distribution(quantity, err));
         } else {
@@ -107,7 +115,9 @@ static vt_status read_fallbacks(const reader *self, double *fallbacks, vt_error 
 static vt_status read_listed_case(const reader *self, vt_field item, double *values,
                                   vt_error *err) {
     VT_EACH_MEMBER(member, item) {
-        VT_TRY(vt_field_number(member, VT_FINITE, &values[find_quantity(self, member)], err));
+        size_t k = find_quantity(self, member);
+        vt_field value = value_of(&self->cases->quantities[k], member);
+        VT_TRY(vt_field_number(value, VT_FINITE, &values[k], err));
     }
     for (size_t k = 0; k < self->cases->quantity_count; k++) {
         if (!isnan(values[k])) continue;
@@ -167,6 +177,12 @@ static vt_status read_shard(vt_task *task, vt_cases *cases, vt_error *err) {
         if (!task->host.has_shard_index) VT_TRY(vt_field_require(index_field, "0", err));
         index = task->host.shard_index;
         VT_TRY(vt_field_size(index_field, 0, &index, err));
+        if (task->host.has_shard_index && index != task->host.shard_index) {
+            vt_warn(&task->warnings, "not-sharded",
+                    "The shard index %zu (--shard-index or JOB_COMPLETION_INDEX) had no effect, "
+                    "since the request asks for shard %zu. Leave shard.index out.",
+                    task->host.shard_index, index);
+        }
     } else if (task->host.has_shard_index) {
         vt_warn(&task->warnings, "not-sharded",
                 "A shard index is set (--shard-index or JOB_COMPLETION_INDEX), but the request has "

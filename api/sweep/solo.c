@@ -56,7 +56,8 @@ static vt_status fold_values(vt_solo *solo, const double *values, vt_error *err)
         if (!isfinite(values[k])) {
             return vt_fail(err, VT_ERR_SOLVE,
                            "The value drawn for %.60s overflows. Narrow its distribution.",
-                           quantity->field.key);
+                           quantity->is_species ? solo->ivp.model->species[quantity->index]
+                                                : quantity->field.key);
         }
         if (quantity->is_species) {
             initial[quantity->index] = values[k];

@@ -3,6 +3,10 @@
 #include "solvers/model/extinct.h"
 #include "solvers/sweep/lockstep.h"
 
+/* A reshaped case is held to relative accuracy, which may be more than the driver would ask. This
+ * far down, the rounding of its rates could make the steps tiny, so it goes to the driver. */
+static const double RESHAPED_DECLINE = 1e-6;
+
 bool vt_set_lane_tolerance(vt_batch *batch, int lane, const double *initial, bool is_reshaped) {
     const vt_ivp *ivp = batch->plan->ivp;
     double default_atol = vt_default_atol(initial, batch->plan->size);
@@ -10,12 +14,14 @@ bool vt_set_lane_tolerance(vt_batch *batch, int lane, const double *initial, boo
         vt_row *rows = batch->species[i];
         double size = fabs(initial[i]);
         double atol = ivp->options.atol ? ivp->options.atol[i] : NAN;
-        bool may_be_factor = size > 0 && (is_reshaped || ivp->model->per_capita[i] != VT_NO_NODE);
+        bool is_factor = ivp->model->per_capita[i] != VT_NO_NODE;
+        bool may_be_factor = size > 0 && (is_factor || is_reshaped);
         bool follows = !may_be_factor && vt_atol_follows(ivp, i);
         if (isnan(atol)) atol = may_be_factor ? 0 : default_atol;
         /* Below its atol, a population gets a warning from the driver. */
         double least = may_be_factor ? fmax(atol, VT_NEAR_UNDERFLOW) : 0;
         if (size < least) return false;
+        if (may_be_factor && !is_factor) least = fmax(least, RESHAPED_DECLINE * size);
         atol = fmax(atol, VT_LEAST_ATOL);
         rows[VT_ROW_CEILING][lane] = follows ? atol : 0;
         if (follows && size > 0) atol = fmin(atol, vt_suited_atol(ivp->options.rtol, size));
@@ -85,6 +91,7 @@ bool vt_follow_lane_groups(vt_batch *batch, int lane) {
             double size = is_reshaped ? fabs(rows[VT_ROW_Y][lane]) : largest;
             if (!batch->in_group[i] || rows[VT_ROW_CEILING][lane] == 0 || size == 0) continue;
             if (size < VT_NEAR_UNDERFLOW) return false;
+            if (is_reshaped && size < RESHAPED_DECLINE * rows[VT_ROW_PEAK][lane]) return false;
             double suited = vt_suited_atol(ivp->options.rtol, size);
             rows[VT_ROW_ATOL][lane] = fmin(rows[VT_ROW_ATOL][lane], suited);
         }

@@ -162,6 +162,24 @@ Test(sweep_accuracy, ordinary_models_without_factors_stay_in_the_lanes) {
     }
 }
 
+/* x sinks into the rounding of 1 - y, where no relative accuracy is to be had. */
+Test(sweep_accuracy, a_zero_coefficient_does_not_make_a_lane_grind) {
+    const cJSON *json = succeeded(
+        ask("sweep", "{'model':{'equations':{'x':'1 - y - x + p','y':'1 - y'}},'initial':{'y':0.5},"
+                     "'t_span':[0,100],'vary':{'p':[0],'x':[0,1]}}"));
+    cr_expect_lt(number_at(json, "/stats/steps"), 1000);
+    EACH_OF(row, json_at(json, "/data")) cr_expect(fabs(number_at(row, "/3")) < 1e-11);
+}
+
+Test(sweep_accuracy, bands_tell_of_doubtful_cases_beside_failed_ones) {
+    const cJSON *json =
+        succeeded(ask("sweep", "{'model':{'equations':{'x':'-x','y':'x/p - 9*y'}},'initial':[1,0],"
+                               "'t_span':[0,5],'vary':{'p':[0,1,1e14]},'report':'bands'}"));
+    cr_expect_str_eq(
+        status_of(json_at(json, "/data/0")),
+        "warning: 1 of 3 cases failed, and are left out. Others are not to be trusted.");
+}
+
 /* y gains the integral of u exp(-u), which is 1, from a pulse that is zero at the start. */
 Test(sweep_accuracy, a_lane_sees_a_pulse_that_it_starts_beside) {
     const cJSON *json = succeeded(

@@ -153,3 +153,15 @@ Test(sweep_request, no_name_can_repeat_a_column) {
                                 "'vary':{'status':[1]},'report':'trajectories'}"),
                    422, "/model/equations/status", "column");
 }
+
+Test(sweep_request, a_query_string_can_name_an_initial_value_as_its_column_does) {
+    static const char *const FORMS[] = {"vary.x.initial=1,2",
+                                        "vary.x.initial.from=1&vary.x.initial.to=2&"
+                                        "vary.x.initial.count=2",
+                                        "cases.0.x.initial=1&cases.1.x=2"};
+    for (size_t k = 0; k < VT_COUNT(FORMS); k++) {
+        answer reply = ask_query(VT_FORMAT_CSV, "sweep",
+                                 text_of("model.equations.x=0&t_span=0,1&%s", FORMS[k]));
+        cr_expect_str_eq(reply.text, "case,x.initial,x.final,status\n0,1,1,ok\n1,2,2,ok\n");
+    }
+}

@@ -120,7 +120,7 @@ Test(sweep_sharing, the_host_supplies_a_missing_shard_index) {
     cr_expect_eq(count_at(empty, "/data"), 0);
     const cJSON *named =
         succeeded(ask_host(&host, VT_FORMAT_JSON, "sweep", body, 2.0, "{'count':3,'index':0}"));
-    cr_expect_eq(number_at(named, "/data/0/0"), 0);
+    cr_expect(number_at(named, "/data/0/0") == 0 && warning_in(named, "not-sharded"));
     const cJSON *whole = succeeded(ask_host(&host, VT_FORMAT_JSON, "sweep", body, 2.0, "null"));
     cr_expect(count_at(whole, "/data") == 2 && warning_in(whole, "not-sharded"));
 }
