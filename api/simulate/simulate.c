@@ -1,6 +1,7 @@
 /* /simulate: one trajectory. */
 #include "api/read/problem.h"
 #include "api/sampler.h"
+#include "api/simulate/drift.h"
 #include "api/simulate/trust.h"
 #include "api/write/report.h"
 #include "api/write/table.h"
@@ -13,6 +14,7 @@ typedef struct {
     vt_table table;
     double *row;     /* t and the species */
     vt_trust *trust; /* NULL if the run is not checked */
+    vt_drift drift;
     bool estimates;
     vt_shadow shadow; /* its run is NULL if there is no estimate to be had */
     bool events_open;
@@ -70,6 +72,8 @@ static vt_status create(vt_task *task, void **state, vt_error *err) {
     if (self->estimates) VT_TRY(start_estimate(self, err));
     VT_TRY(vt_trust_create_if_due(task->arena, &problem->ivp, task->timeout, &self->trust, err));
 
+    self->drift = vt_drift_of(task->arena, &problem->ivp);
+
     if (task->format == VT_FORMAT_JSON) {
         vt_json_text(&task->json, "model", problem->source.name);
         vt_report_method(&task->json, &problem->ivp);
@@ -111,8 +115,12 @@ static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_erro
         }
         write_row(self, t);
     }
+    if (vt_drift_is_due(&self->drift, self->sampler.run)) {
+        return vt_drift_check(&self->drift, self->sampler.run, slice, err);
+    }
     *done = vt_run_finished(self->sampler.run);
-    return vt_sampler_advance(&self->sampler, slice, err);
+    const vt_slice one_step = {.ends_at = -INFINITY};
+    return vt_sampler_advance(&self->sampler, self->drift.is_active ? &one_step : slice, err);
 }
 
 static void interrupt(void *state, vt_failure *failure) {

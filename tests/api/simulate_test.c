@@ -214,3 +214,24 @@ Test(simulate, one_stage_is_checked_without_solving_all_of_a_long_span) {
     cr_expect_not_null(warning_in(json, "diverged"));
     cr_expect(fabs(number_at(json, "/coefficients/x/3") + 1.0 / 6) < 1e-15);
 }
+
+Test(simulate, a_chaotic_run_says_where_it_is_lost) {
+    const char *lorenz = "{'model':{'equations':{'x':'10*(y-x)','y':'x*(28-z)-y','z':'x*y-8/3*z'}},"
+                         "'initial':[-8,8,27],'t_span':[0,%d],'rtol':%g,'output':{'points':2}}";
+    cr_expect_null(warning_in(succeeded(ask("simulate", lorenz, 10, 1e-9)), "sensitive"));
+    cr_expect_not_null(warning_in(succeeded(ask("simulate", lorenz, 40, 1e-9)), "sensitive"));
+    cr_expect_not_null(warning_in(succeeded(ask("simulate", lorenz, 40, 1e-4)), "sensitive"));
+}
+
+Test(simulate, a_long_regular_run_is_not_called_sensitive) {
+    static const char *const REGULAR[] = {
+        "'model':'lotka_volterra','t_span':[0,40000]",
+        "'model':'rosenzweig_macarthur','t_span':[0,5000],'rtol':1e-5",
+        "'model':'competition','t_span':[0,1e4],'method':'dopri5'",
+        "'model':{'equations':{'x':'v','v':'1000*(1-x^2)*v-x'}},'initial':[2,0],'t_span':[0,1e4]",
+    };
+    for (size_t i = 0; i < VT_COUNT(REGULAR); i++) {
+        const cJSON *json = succeeded(ask("simulate", "{%s}", REGULAR[i]));
+        cr_expect_null(warning_in(json, "sensitive"), "%s", REGULAR[i]);
+    }
+}
