@@ -13,6 +13,7 @@ enum {
     MOST_RECORDED = 1 << 17,
     LONGEST_RECORD = MOST_RECORDED / 4,
     CELL_BYTES = 20,
+    MOST_LIGHT_COLUMNS = 16,
     /* Between looks at the clock. */
     CELLS_AT_ONCE = 256,
     /* A run may come to need logarithms, a Jacobian and its factors. */
@@ -275,12 +276,14 @@ vt_status vt_lots_create(vt_task *task, const vt_study *study, vt_lots *lots, vt
     size_t leg_bytes = MOST_RECORDED * sizeof(double) + RUN_GROWTH * run_bytes +
                        RUN_GROWTH * species * species * sizeof(double) +
                        (lots->plan ? vt_batch_bytes(lots->plan) : 0);
+    bool is_light = !vt_study_samples(study) && study->table.column_count <= MOST_LIGHT_COLUMNS;
     *course = (vt_course){.context = lots,
                           .table = &study->table,
                           .first = study->cases.first,
                           .end = study->cases.end,
                           .least = lots->plan ? LEAST_ON_LANES : 1,
                           .most = lots->most,
+                          .is_light = is_light,
                           .leg_bytes = leg_bytes,
                           .begin = begin,
                           .work = work,

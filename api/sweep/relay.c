@@ -3,8 +3,9 @@
 #include <math.h>
 #include <pthread.h>
 
-/* With several legs for each core, the others need not wait for a slow one. */
-enum { LEGS_PER_CORE = 4, MOST_GROWTH = 4 };
+/* With several legs for each core, the others need not wait for a slow one. All cores stop once
+ * the legs are full, to deliver them, so light legs come in greater numbers. */
+enum { LEGS_PER_CORE = 4, LIGHT_LEGS_PER_CORE = 16, MOST_GROWTH = 4 };
 /* Legs are sized to take about this long. */
 static const double LEG_SECONDS = 1e-3;
 
@@ -47,7 +48,8 @@ vt_status vt_relay_create(vt_arena *arena, vt_task *task, const vt_course *cours
     /* Text grows by doubling, and half of the memory is left for what was not foreseen. */
     size_t affordable =
         vt_arena_room(arena) / 2 / (course->leg_bytes + 2 * (size_t)VT_LEG_TEXT_BYTES);
-    size_t count = cores > 1 && affordable > 1 ? smaller(LEGS_PER_CORE * cores, affordable) : 1;
+    size_t wanted = cores * (course->is_light ? LIGHT_LEGS_PER_CORE : LEGS_PER_CORE);
+    size_t count = cores > 1 && affordable > 1 ? smaller(wanted, affordable) : 1;
     vt_relay *relay = *out = VT_NEW(arena, vt_relay, 1);
     slot *slots = vt_alloc_aligned(arena, count, sizeof *slots);
     VT_TRY(vt_arena_check(arena, err));

@@ -24,6 +24,7 @@ typedef struct {
     const vt_table *table;
     size_t first, end;
     size_t least, most; /* items in a leg: as many as it takes to work well, and as fit */
+    bool is_light;      /* its legs hold little, so that more of them can be open */
     size_t leg_bytes;   /* about the most that a leg allocates, apart from its text */
 
     /* These two run in any thread. `work` does some microseconds of it, and writes whole rows. */
