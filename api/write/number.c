@@ -2,56 +2,95 @@
 
 #include "api/write/shortest.h"
 
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
 enum {
     MOST_DIGITS = 17,
-    BLOCK = 24, /* covers MOST_DIGITS in whole words */
+    WORD = 8,
     /* Plain notation serves from 1e-4 up to 1e16, below which every whole number fits the 64-bit
      * integers that many readers parse it into. These count the digits before the point. */
     FIRST_PLAIN_POINT = -3,
     LAST_PLAIN_POINT = 16,
 };
 
-static const char PAIRS[] = "00010203040506070809101112131415161718192021222324"
-                            "25262728293031323334353637383940414243444546474849"
-                            "50515253545556575859606162636465666768697071727374"
-                            "75767778798081828384858687888990919293949596979899";
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a word's lowest byte is printed first");
 
-static void write_pair(char *out, size_t pair) {
-    memcpy(out, &PAIRS[2 * pair], 2);
+static const uint64_t POWERS_OF_TEN[MOST_DIGITS] = {
+    1,
+    10,
+    100,
+    1000,
+    10000,
+    100000,
+    1000000,
+    10000000,
+    100000000,
+    1000000000,
+    10000000000,
+    100000000000,
+    1000000000000,
+    10000000000000,
+    100000000000000,
+    1000000000000000,
+    10000000000000000,
+};
+
+/* MOST_DIGITS characters, filled up with zeros. They stay in registers, since a processor stalls
+ * on reading a word that it has just written in pieces. */
+typedef struct {
+    char first;
+    uint64_t middle, last;
+} characters;
+
+/* Splits eight digits into halves, quarters and single ones, each level in one multiplication:
+ * 10486 / 2^20 and 103 / 2^10 stand for 1/100 and 1/10. */
+static uint64_t spell_eight(uint64_t value) {
+    uint64_t fours = value / 10000 | value % 10000 << 32;
+    uint64_t hundreds = fours * 10486 >> 20 & 0x0000007f0000007f;
+    uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    uint64_t tens = twos * 103 >> 10 & 0x000f000f000f000f;
+    return (tens | (twos - 10 * tens) << 8) + 0x3030303030303030;
 }
 
-static void write_eight(char *out, uint32_t value) {
-    uint32_t high = value / 10000;
-    uint32_t low = value % 10000;
-    write_pair(out, high / 100);
-    write_pair(out + 2, high % 100);
-    write_pair(out + 4, low / 100);
-    write_pair(out + 6, low % 100);
-}
-
-/* Writes MOST_DIGITS digits, with leading zeros. */
-static void write_padded(char *out, uint64_t value) {
+static characters spell(uint64_t digits, int count) {
     const uint64_t eight_digits = 100000000;
-    uint64_t upper = value / eight_digits;
-    out[0] = (char)('0' + upper / eight_digits);
-    write_eight(out + 1, (uint32_t)(upper % eight_digits));
-    write_eight(out + 9, (uint32_t)(value % eight_digits));
+    uint64_t filled = digits * POWERS_OF_TEN[MOST_DIGITS - count];
+    uint64_t upper = filled / eight_digits;
+    return (characters){(char)('0' + upper / eight_digits), spell_eight(upper % eight_digits),
+                        spell_eight(filled % eight_digits)};
 }
 
+/* 1233 / 2^12 stands for log10(2), which makes the guess right or one too low. */
 static int digit_count(uint64_t value) {
-    int count = MOST_DIGITS;
-    for (uint64_t least = 10000000000000000; value < least; least /= 10) count--;
-    return count;
+    int guess = (64 - __builtin_clzll(value)) * 1233 >> 12;
+    return guess + (guess < MOST_DIGITS && value >= POWERS_OF_TEN[guess]);
 }
 
-static char *write_scientific(char *out, const char *digits, int count, int exponent) {
-    out[0] = digits[0];
-    out[1] = '.';
-    memcpy(out + 2, digits + 1, BLOCK);
-    out += count > 1 ? count + 1 : 1;
+static void put_word(char *out, uint64_t word) {
+    memcpy(out, &word, WORD);
+}
+
+static void put_all(char *out, characters text) {
+    out[0] = text.first;
+    put_word(out + 1, text.middle);
+    put_word(out + 1 + WORD, text.last);
+}
+
+/* With a decimal point after `point` of them, where 0 < point < MOST_DIGITS. */
+static void put_with_point(char *out, characters text, int point) {
+    put_all(out, text);
+    out[point] = '.';
+    if (point <= WORD) {
+        put_word(out + point + 1, text.middle >> CHAR_BIT * (point - 1));
+        put_word(out + 2 + WORD, text.last);
+    } else {
+        put_word(out + point + 1, text.last >> CHAR_BIT * (point - 1 - WORD));
+    }
+}
+
+static char *write_exponent(char *out, int exponent) {
     *out++ = 'e';
     if (exponent < 0) *out++ = '-';
     int size = exponent < 0 ? -exponent : exponent;
@@ -70,27 +109,21 @@ char *vt_number_write(char out[VT_NUMBER_ROOM], double value) {
     struct vt_decimal decimal = vt_shortest_decimal(value);
     int count = digit_count(decimal.digits);
     int point = count + decimal.exponent;
-
-    /* The zeros after the digits complete a whole number such as 1400. */
-    char padded[MOST_DIGITS + BLOCK];
-    memset(padded + MOST_DIGITS, '0', BLOCK);
-    write_padded(padded, decimal.digits);
-    const char *digits = padded + MOST_DIGITS - count;
+    characters text = spell(decimal.digits, count);
 
     if (point < FIRST_PLAIN_POINT || point > LAST_PLAIN_POINT) {
-        return write_scientific(out, digits, count, point - 1);
+        put_with_point(out, text, 1);
+        return write_exponent(out + (count > 1 ? count + 1 : 1), point - 1);
     }
     if (point <= 0) {
         memset(out, '0', 2 - FIRST_PLAIN_POINT);
         out[1] = '.';
-        memcpy(out + 2 - point, digits, BLOCK);
+        put_all(out + 2 - point, text);
         return out + 2 - point + count;
     }
-    memcpy(out, digits, BLOCK);
-    if (point >= count) return out + point;
-    out[point] = '.';
-    memcpy(out + point + 1, digits + point, BLOCK);
-    return out + count + 1;
+    /* The zeros after the digits complete a whole number such as 1400. */
+    put_with_point(out, text, point);
+    return out + (point >= count ? point : count + 1);
 }
 
 vt_numeral vt_number_text(double value) {

@@ -14,5 +14,5 @@ vt_slice vt_slice_of(double seconds) {
 }
 
 bool vt_slice_over(const vt_slice *slice) {
-    return slice->ends_at < INFINITY && vt_clock_now() >= slice->ends_at;
+    return isinf(slice->ends_at) ? slice->ends_at < 0 : vt_clock_now() >= slice->ends_at;
 }

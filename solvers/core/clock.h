@@ -9,7 +9,7 @@ double vt_clock_now(void);
 
 /* The end of a slice of work. A slice always allows one unit of work, so that jobs progress. */
 typedef struct {
-    double ends_at; /* by vt_clock_now; INFINITY never ends */
+    double ends_at; /* by vt_clock_now; INFINITY never ends, and -INFINITY already has */
 } vt_slice;
 
 vt_slice vt_slice_of(double seconds);
