@@ -35,24 +35,29 @@ bool vt_set_lane_tolerance(vt_batch *batch, int lane, const double *initial, boo
     return !batch->plan->follows_scales || vt_follow_lane_groups(batch, lane);
 }
 
-VT_INLINE bool is_small(double rtol, double y, double atol, double ceiling) {
-    return (y == 0) | ((ceiling > 0) & vt_nears_atol(vt_suited_atol(rtol, fabs(y)), atol));
+/* A flag. */
+VT_INLINE double is_small(double y, double suited, double atol, double ceiling) {
+    double nears_atol = ceiling * vt_flag(vt_nears_atol(suited, atol));
+    return vt_flag(nears_atol + vt_flag(y == 0) > 0);
 }
 
+/* In short loops, which the compiler can vectorize. */
 VT_VECTORIZED void vt_note_scales(vt_batch *batch, vt_row has_changed) {
     double rtol = batch->plan->ivp->options.rtol;
+    vt_row suited;
+    vt_row small;
     VT_EACH_LANE(l) has_changed[l] = 0;
     for (size_t i = 0; i < batch->plan->size; i++) {
         vt_row *rows = batch->species[i];
+        const double *y = rows[VT_ROW_Y];
+        const double *ceiling = rows[VT_ROW_CEILING];
+        double *atol = rows[VT_ROW_ATOL];
+        VT_EACH_LANE(l) suited[l] = vt_suited_atol(rtol, fabs(y[l]));
+        VT_EACH_LANE(l) atol[l] = vt_larger(vt_smaller(suited[l], ceiling[l]), atol[l]);
+        VT_EACH_LANE(l) small[l] = is_small(y[l], suited[l], atol[l], ceiling[l]);
         VT_EACH_LANE(l) {
-            double y = rows[VT_ROW_Y][l];
-            double ceiling = rows[VT_ROW_CEILING][l];
-            double raised = vt_smaller(vt_suited_atol(rtol, fabs(y)), ceiling);
-            double atol = vt_larger(raised, rows[VT_ROW_ATOL][l]);
-            double small = vt_flag(is_small(rtol, y, atol, ceiling));
-            has_changed[l] = vt_larger(has_changed[l], fabs(small - rows[VT_ROW_IS_SMALL][l]));
-            rows[VT_ROW_ATOL][l] = atol;
-            rows[VT_ROW_PEAK][l] = vt_larger(fabs(y), rows[VT_ROW_PEAK][l]);
+            has_changed[l] = vt_larger(has_changed[l], fabs(small[l] - rows[VT_ROW_IS_SMALL][l]));
+            rows[VT_ROW_PEAK][l] = vt_larger(fabs(y[l]), rows[VT_ROW_PEAK][l]);
         }
     }
 }
@@ -62,8 +67,10 @@ static bool note_small_species(vt_batch *batch, int lane) {
     bool has_changed = false;
     for (size_t i = 0; i < batch->plan->size; i++) {
         vt_row *rows = batch->species[i];
-        batch->in_group[i] = is_small(batch->plan->ivp->options.rtol, rows[VT_ROW_Y][lane],
-                                      rows[VT_ROW_ATOL][lane], rows[VT_ROW_CEILING][lane]);
+        double y = rows[VT_ROW_Y][lane];
+        double suited = vt_suited_atol(batch->plan->ivp->options.rtol, fabs(y));
+        batch->in_group[i] =
+            is_small(y, suited, rows[VT_ROW_ATOL][lane], rows[VT_ROW_CEILING][lane]) != 0;
         has_changed |= batch->in_group[i] != (rows[VT_ROW_IS_SMALL][lane] != 0);
         rows[VT_ROW_IS_SMALL][lane] = batch->in_group[i];
     }
