@@ -99,7 +99,7 @@ static vt_status answer(const vt_config *config, const vt_host *host, const vt_u
 vt_status vt_solve_file(const vt_config *config, vt_error *err) {
     vt_gate gate;
     vt_gate_init(&gate, config->threads);
-    vt_gate_enter(&gate);
+    vt_gate_enter(&gate, 0);
     vt_crew *crew = vt_crew_create(&gate, config->threads);
     if (!crew) return vt_fail(err, VT_ERR_BUSY, "The system has no memory left.");
 

@@ -1,25 +1,39 @@
 #include "server/compute/gate.h"
 
+#include "solvers/core/clock.h"
+
 /* Each waiter has its own condition, so that a slot wakes only the thread that gets it. */
 typedef struct vt_gate_waiter {
-    STAILQ_ENTRY(vt_gate_waiter) link;
+    TAILQ_ENTRY(vt_gate_waiter) link;
     pthread_cond_t turn;
+    double due;
     bool has_slot;
 } waiter;
 
 void vt_gate_init(vt_gate *gate, size_t slots) {
     *gate = (vt_gate){.lock = PTHREAD_MUTEX_INITIALIZER, .free_slots = slots};
-    STAILQ_INIT(&gate->queue);
+    TAILQ_INIT(&gate->queue);
 }
 
-void vt_gate_enter(vt_gate *gate) {
+static void enqueue(vt_gate *gate, waiter *self, double overrun) {
+    gate->waiting++;
+    self->due = vt_clock_now() + overrun * (double)gate->waiting;
+    waiter *ahead = TAILQ_LAST(&gate->queue, vt_gate_queue);
+    while (ahead && ahead->due > self->due) ahead = TAILQ_PREV(ahead, vt_gate_queue, link);
+    if (ahead) {
+        TAILQ_INSERT_AFTER(&gate->queue, ahead, self, link);
+    } else {
+        TAILQ_INSERT_HEAD(&gate->queue, self, link);
+    }
+}
+
+void vt_gate_enter(vt_gate *gate, double overrun) {
     pthread_mutex_lock(&gate->lock);
     if (gate->free_slots > 0) {
         gate->free_slots--;
     } else {
         waiter self = {.turn = PTHREAD_COND_INITIALIZER};
-        STAILQ_INSERT_TAIL(&gate->queue, &self, link);
-        gate->waiting++;
+        enqueue(gate, &self, overrun);
         while (!self.has_slot) pthread_cond_wait(&self.turn, &gate->lock);
         pthread_cond_destroy(&self.turn);
     }
@@ -36,9 +50,9 @@ bool vt_gate_try_enter(vt_gate *gate) {
 
 void vt_gate_leave(vt_gate *gate) {
     pthread_mutex_lock(&gate->lock);
-    waiter *next = STAILQ_FIRST(&gate->queue);
+    waiter *next = TAILQ_FIRST(&gate->queue);
     if (next) {
-        STAILQ_REMOVE_HEAD(&gate->queue, link);
+        TAILQ_REMOVE(&gate->queue, next, link);
         gate->waiting--;
         next->has_slot = true;
         pthread_cond_signal(&next->turn);

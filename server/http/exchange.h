@@ -51,6 +51,7 @@ typedef struct {
 
     vt_job *job;
     bool admitted;
+    double overrun; /* seconds by which its last turn on a core was too long */
     vt_gzip *gzip;
 
     unsigned status; /* 0 until a response is queued */

@@ -2,6 +2,7 @@
 
 #include "server/http/reply.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Short enough that a turn behind 128 others on two cores comes within 0.2 s, and long enough that
@@ -41,9 +42,11 @@ static bool pump(vt_exchange *exchange, double seconds) {
 static bool work(vt_exchange *exchange) {
     if (vt_job_is_tiny(exchange->job)) return pump(exchange, TINY_SLICE_SECONDS);
     vt_service *service = exchange->service;
-    vt_gate_enter(&service->gate);
+    vt_gate_enter(&service->gate, exchange->overrun);
+    double turn_ends_at = vt_clock_now() + SLICE_SECONDS;
     /* libmicrohttpd would notice only on a write, and a solve may write nothing for a long time. */
     bool going = !vt_socket_peer_left(exchange->client->watch.fd) && pump(exchange, SLICE_SECONDS);
+    exchange->overrun = fmax(0, vt_clock_now() - turn_ends_at);
     vt_gate_leave(&service->gate);
 
     /* It would also count our computing as the client's silence. Setting 0 restarts its timer. */

@@ -12,28 +12,30 @@ TestSuite(compute, .timeout = SUITE_SECONDS);
 
 typedef struct {
     vt_gate *gate;
+    double overrun;
     size_t *turns;
     size_t turn;
 } customer;
 
 static void *queue_up(void *argument) {
     customer *self = argument;
-    vt_gate_enter(self->gate);
+    vt_gate_enter(self->gate, self->overrun);
     self->turn = (*self->turns)++;
     vt_gate_leave(self->gate);
     return NULL;
 }
 
-Test(compute, the_gate_serves_in_order_of_arrival) {
-    enum { COUNT = 8 };
+enum { COUNT = 6 };
+
+static void expect_turns(const double overruns[COUNT], const size_t expected[COUNT]) {
     vt_gate gate;
     vt_gate_init(&gate, 1);
-    vt_gate_enter(&gate);
+    vt_gate_enter(&gate, 0);
     size_t turns = 0;
     customer customers[COUNT];
     pthread_t threads[COUNT];
     for (size_t i = 0; i < COUNT; i++) {
-        customers[i] = (customer){&gate, &turns, 0};
+        customers[i] = (customer){&gate, overruns[i], &turns, 0};
         cr_assert(pthread_create(&threads[i], NULL, queue_up, &customers[i]) == 0);
         EVENTUALLY(vt_gate_waiting(&gate) == i + 1);
     }
@@ -41,9 +43,17 @@ Test(compute, the_gate_serves_in_order_of_arrival) {
     vt_gate_leave(&gate);
     for (size_t i = 0; i < COUNT; i++) {
         pthread_join(threads[i], NULL);
-        cr_expect(customers[i].turn == i);
+        cr_expect(customers[i].turn == expected[i]);
     }
     cr_expect(vt_gate_try_enter(&gate));
+}
+
+Test(compute, the_gate_serves_in_order_of_arrival) {
+    expect_turns((double[COUNT]){0}, (size_t[COUNT]){0, 1, 2, 3, 4, 5});
+}
+
+Test(compute, those_that_overran_their_turn_let_the_others_go_first) {
+    expect_turns((double[COUNT]){1000, 0, 1000, 0, 100, 0}, (size_t[COUNT]){4, 0, 5, 1, 3, 2});
 }
 
 typedef struct {
@@ -72,7 +82,7 @@ Test(compute, a_job_borrows_just_the_free_cores_and_returns_them) {
     vt_cores cores = vt_crew_cores(crew);
     cr_expect(cores.count == 4);
     for (unsigned free_cores = 4; free_cores > 0; free_cores--) {
-        vt_gate_enter(&gate);
+        vt_gate_enter(&gate, 0);
         expect_workers(cores, 100, free_cores);
         expect_workers(cores, 1, 1);
         expect_workers(cores, 100, free_cores);
