@@ -86,6 +86,14 @@ static survey survey_text(char *text, size_t length) {
     return scan;
 }
 
+/* What clients wrap a good request in, known by its first bytes. */
+static const char *wrapping_fault(const char *text) {
+    if (strncmp(text, "\x1F\x8B", 2) == 0)
+        return "it is compressed with gzip. Send it uncompressed";
+    if (strncmp(text, "--", 2) != 0) return NULL;
+    return "it is a multipart form. Send the JSON itself as the body, as with curl -d @FILE";
+}
+
 static char last_mark_before(const char *text, const char *at) {
     while (at > text && isspace((unsigned char)at[-1])) at--;
     if (at == text) return '\0';
@@ -160,6 +168,8 @@ vt_status vt_tree_from_json(vt_arena *arena, const vt_limits *limits, const char
     size_t length = 0;
     *out = NULL;
     VT_TRY(vt_text_decode(arena, bytes, byte_count, &text, &length, err));
+    const char *wrapping = wrapping_fault(text);
+    if (wrapping) return fail_syntax(text, text, wrapping, line, err);
     survey scan = survey_text(text, length);
     if (scan.fault) return fail_syntax(text, scan.at, scan.fault, line, err);
     VT_TRY(vt_limit_check(limits, VT_LIMIT_JSON_NESTING, (double)scan.deepest, NULL, err));

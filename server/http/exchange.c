@@ -34,6 +34,14 @@ static void choose_id(vt_exchange *exchange) {
     }
 }
 
+/* A proxy may send the whole URL, which a server must accept (RFC 9112, section 3.2.2). */
+static const char *path_in(const char *target) {
+    const char *host = target[0] == '/' ? NULL : strstr(target, "://");
+    if (!host) return target;
+    const char *path = strchr(host + strlen("://"), '/');
+    return path ? path : "/";
+}
+
 void vt_exchange_begin(vt_exchange *exchange, vt_client *client, const char *method,
                        const char *path, const char *version) {
     vt_service *service = client->service;
@@ -43,6 +51,7 @@ void vt_exchange_begin(vt_exchange *exchange, vt_client *client, const char *met
                               .started_at = vt_clock_now(),
                               .is_http_1_0 = strcmp(version, MHD_HTTP_VERSION_1_0) == 0};
     memcpy(exchange->method, method, strnlen(method, sizeof exchange->method - 1));
+    path = path_in(path);
     memcpy(exchange->path, path, strnlen(path, sizeof exchange->path - 1));
     choose_id(exchange);
 

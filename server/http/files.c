@@ -47,8 +47,11 @@ enum MHD_Result vt_file_answer(vt_exchange *exchange) {
     const char *cached = vt_exchange_header(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH);
     bool unchanged = cached && strstr(cached, tag);
 
-    vt_document body = {file->data, unchanged ? 0 : file->size};
-    struct MHD_Response *response = vt_reply_buffer(exchange, body);
+    /* libmicrohttpd sends no body with a 304, but does state its length, which must be the true
+     * one: a cache may copy it over the length that it has stored. */
+    struct MHD_Response *response =
+        vt_reply_buffer(exchange, (vt_document){file->data, file->size});
+    if (unchanged) exchange->bytes_sent = 0;
     vt_reply_header(response, "ETag", tag);
     vt_reply_header(response, "Cache-Control", "no-cache");
     vt_reply_header(response, "Content-Security-Policy", CONTENT_SECURITY_POLICY);

@@ -123,7 +123,17 @@ Test(routes, files_have_a_strict_policy_and_can_be_cached) {
     const char *condition = text_of("If-None-Match: %s", header_of(&script, "ETag"));
     reply again = FETCH(&server, "/vendor/chart.js", .headers = {condition});
     cr_expect(again.status == 304 && again.length == 0);
+    cr_expect_str_eq(header_of(&again, "Content-Length"), header_of(&script, "Content-Length"));
     cr_expect(FETCH(&server, "/openapi.yaml", .headers = {condition}).status == 200);
+    stop_server(&server);
+}
+
+Test(routes, the_request_line_may_hold_a_whole_url) {
+    process server = SERVER(NULL);
+    transcript talk = converse(&server, "GET http://localhost/simulate?model=scavenger HTTP/1.1\r\n"
+                                        "Host: localhost\r\nConnection: close\r\n\r\n");
+    EXPECT_HAS(talk.text, "HTTP/1.1 200 ");
+    EXPECT_HAS(talk.text, "\"model\":\"scavenger\"");
     stop_server(&server);
 }
 
