@@ -71,3 +71,8 @@ test("typed text becomes a number only if it is plainly one", () => {
   for (const value of [-1.5e-9, { x: 1e-9, y: 0 }, [1, 2]])
     assert.deepEqual(readValue(writeValue(value)), value);
 });
+
+test("a number with many zeros is written with an exponent, and loses no digit", () => {
+  const texts = ["1e12", "-1.5e-6", "1000000", "0.003", "123456789", "0.30000000000000004"];
+  for (const text of texts) assert.equal(writeValue(Number(text)), text);
+});

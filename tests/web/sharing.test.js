@@ -22,8 +22,20 @@ const { server, pageTest } = useDashboard();
 
 async function copied(page, name) {
   await page.evaluate(() => navigator.clipboard.writeText(""));
+  // The toast is brief, and polling on a loaded machine could miss it.
+  const watch = await page.locator("#toasts").evaluateHandle((toasts) => ({
+    toast: new Promise((resolve) =>
+      new MutationObserver(() => toasts.textContent && resolve(toasts.textContent)).observe(
+        toasts,
+        {
+          childList: true,
+        },
+      ),
+    ),
+  }));
   await press(page, name);
-  await page.getByText(`${name === "Copy link" ? "Link" : "Command"} copied`).waitFor();
+  await page.waitForFunction(({ toast }) => toast, watch);
+  assert.match(await watch.evaluate(({ toast }) => toast), /^(Link|Command) copied$/);
   return page.evaluate(() => navigator.clipboard.readText());
 }
 

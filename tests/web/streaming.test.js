@@ -94,7 +94,7 @@ pageTest(
   { refusals: /ERR_/ },
 );
 
-pageTest("an orbit that is thinned into dots leaves no line behind", async (page) => {
+pageTest("an orbit that is thinned or tangled turns into dots, with no line left", async (page) => {
   const circle = {
     model: { equations: { x: "-y", y: "x" } },
     initial: [1, 0],
@@ -107,6 +107,11 @@ pageTest("an orbit that is thinned into dots leaves no line behind", async (page
       .evaluate((canvas) => Boolean(Chart.getChart(canvas).getDatasetMeta(0).dataset));
   assert.equal(await hasLine(), true);
   await sent(page, () => box(page, "Points").fill("30000"));
+  assert.equal(await hasLine(), false);
+  await sent(page, () => box(page, "Points").fill("1001"));
+  assert.equal(await hasLine(), true);
+  // Two radians from row to row: lines would fill the circle with chords.
+  await sent(page, () => box(page, "To").fill("2000"));
   assert.equal(await hasLine(), false);
 });
 

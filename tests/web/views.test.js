@@ -76,6 +76,18 @@ pageTest(
   },
 );
 
+pageTest("Compare opens with residuals in the chart that bear out the table", async (page) => {
+  await open(page, server.url);
+  await sent(page, () => page.getByRole("tab", { name: "Compare" }).click());
+  const plotted = await series(page, "residual");
+  const rows = await tableOf(page, "ranking");
+  assert.equal(rows.length, 4);
+  for (const [method, , , , largest] of rows) {
+    const decades = plotted[method].map(([, value]) => value).filter(Number.isFinite);
+    assertNear(Math.max(...decades), Math.log10(Number(largest)), 1);
+  }
+});
+
 pageTest("Space paints the heat equation, and its slider picks the profile", async (page) => {
   const request = {
     model: { equations: { u: "0" } },
@@ -131,6 +143,7 @@ pageTest("a case of a sweep that fails is reported", async (page) => {
       link("sweep", { ...DECAY, model: { equations: { u: "k*u^2" } }, vary: { k: [0.1, 0.2, 5] } }),
   );
   assert.match(await page.locator("#warnings").innerText(), /1 of 3 rows.*case 2/);
+  assert.equal(await page.locator("#warnings .notice").count(), 1);
   assertNear((await series(page, "result-1"))["u.final"][0][1], 1 / (1 - 0.2), 1e-8);
 });
 

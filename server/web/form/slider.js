@@ -1,5 +1,6 @@
 import { element } from "../lib/dom.js";
 import { input } from "./fields.js";
+import { writeValue } from "./text.js";
 
 /**
  * From zero to a round number of about twice the value, in round steps.
@@ -30,7 +31,7 @@ export function slider(editor, path, name) {
   fit(range, editor.get(path));
   box.addEventListener("input", () => fit(range, editor.get(path)));
   range.addEventListener("input", () => {
-    box.value = String(range.valueAsNumber);
+    box.value = writeValue(range.valueAsNumber);
     editor.set(path, range.valueAsNumber, "moved");
   });
   return element("div", { class: "slider" }, range, box);

@@ -3,6 +3,7 @@
 import { isObject } from "../lib/paths.js";
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const BOX_CHARACTERS = 7;
 
 /** @param {string} text */
 function readNumber(text) {
@@ -30,8 +31,18 @@ export function readValue(text) {
   return Object.fromEntries(pairs.map(([name, value]) => [name.trim(), readNumber(value)]));
 }
 
+/**
+ * The end of a longer number is out of sight in the narrowest box, where 1e12 would read as 1e7.
+ * @param {number} value
+ */
+function writeNumber(value) {
+  const [plain, scientific] = [String(value), value.toExponential().replace("e+", "e")];
+  return plain.length > BOX_CHARACTERS && scientific.length < plain.length ? scientific : plain;
+}
+
 /** @param {unknown} value */
 export function writeValue(value) {
+  if (typeof value === "number") return writeNumber(value);
   if (value === undefined) return "";
   if (typeof value === "string") return value;
   const entries = isObject(value) ? Object.entries(value) : [];

@@ -37,7 +37,10 @@ function warningsOf({ warnings = [], results = [], data, columns = [] }) {
       code: kind,
       detail: `${count(rows)} of ${count(data?.count)} rows. The first is at ${columns[0]} ${first[0]}, ${first.at(-1)}`,
     }));
-  return [...warnings, ...ofMethods, ...ofRows];
+  // The server names the first case that failed; the rows also tell how many did.
+  const counted = data?.statuses.has("failed");
+  const others = warnings.filter(({ code }) => !(counted && code === "failed-cases"));
+  return [...others, ...ofMethods, ...ofRows];
 }
 
 /**

@@ -26,7 +26,9 @@ export const link = (view, request, display = {}) =>
  */
 export function useDashboard() {
   const server = {};
-  let browser;
+  let browser, usual;
+  const newContext = (options) =>
+    browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
   before(async () => {
     Object.assign(server, await startVolterra());
     browser = await launchBrowser();
@@ -35,11 +37,12 @@ export function useDashboard() {
 
   const pageTest = (name, body, { refusals, ...options } = {}) =>
     test(name, async (t) => {
-      const permissions = ["clipboard-read", "clipboard-write"];
-      const context = await browser.newContext({ permissions, ...options });
-      t.after(() => context.close());
-      context.setDefaultTimeout(PATIENCE_MILLISECONDS);
+      // Chromium is slow to open a window for each context, so tests without options share one.
+      const special = Object.keys(options).length > 0;
+      const context = special ? await newContext(options) : (usual ??= await newContext());
       const page = await context.newPage();
+      t.after(() => (special ? context : page).close());
+      page.setDefaultTimeout(PATIENCE_MILLISECONDS);
       const noise = [];
       page.on("pageerror", (error) => noise.push(error.stack));
       page.on("console", (message) => {
@@ -53,7 +56,7 @@ export function useDashboard() {
 }
 
 export async function open(page, url) {
-  await page.goto("about:blank");
+  if (page.url() !== "about:blank") await page.goto("about:blank");
   await page.goto(url);
   await settled(page);
 }

@@ -7,7 +7,8 @@ const DEFAULT_METHODS = ["rk4", "rkf45", "feom", "mvim"];
 /** @type {import("../../types.js").View} */
 export const compare = {
   route: "compare",
-  opening: () => ({ model: "lotka_volterra", refinements: 2 }),
+  // The 201 default times all fall on the ends of rk4's steps, where its residual is zero.
+  opening: () => ({ model: "lotka_volterra", output: { points: 332 }, refinements: 2 }),
   normalize(request) {
     const methods = [request.methods ?? DEFAULT_METHODS].flat();
     request.methods = methods.map((name) => (typeof name === "string" ? { name } : name));

@@ -1,5 +1,6 @@
 import { plainOptions } from "../../lib/dom.js";
 import { count, short } from "../../lib/format.js";
+import { extent } from "../../plot/axes.js";
 import { scaleChoice, speciesChoice, thinningNote, timeAxis } from "../common.js";
 
 /** @import { Board } from "../../plot/board.js" */
@@ -7,6 +8,20 @@ import { scaleChoice, speciesChoice, thinningNote, timeAxis } from "../common.js
 /** @import { Answer, Request, Row, Rows } from "../../types.js" */
 
 const MOST_EVENTS = 200;
+/** A line that crosses its chart more often is a blot, and takes the browser seconds to paint. */
+const MOST_CROSSINGS = 200;
+
+/**
+ * How many times the rows go through the whole range of a column.
+ * @param {Row[]} rows
+ * @param {number} column
+ */
+function crossings(rows, column) {
+  const values = rows.map((row) => Number(row[column]));
+  const [low, high] = extent({ label: "" }, [values]);
+  const travel = values.slice(1).reduce((sum, value, i) => sum + Math.abs(value - values[i]), 0);
+  return travel / (high - low);
+}
 
 /**
  * @param {Board} board
@@ -20,10 +35,11 @@ function drawPhase(board, columns, data, eventRows, log) {
   const across = board.choice("across", "Across", options);
   const up = board.choice("up", "Up", options, 1);
   const [x, y] = [across.index + 1, up.index + 1];
+  // Lines between the rows that are left of a long run would cut across the orbit.
+  const dotted = data.thinned || [x, y].some((axis) => crossings(data.kept, axis) > MOST_CROSSINGS);
   /** @type {Series[]} */
   const series = [
-    // Lines between the rows that are left of a long run would cut across the orbit.
-    { label: "orbit", rows: data.kept, x, y, style: 0, look: data.thinned ? "dots" : "line" },
+    { label: "orbit", rows: data.kept, x, y, style: 0, look: dotted ? "dots" : "line" },
     { label: "start", rows: data.kept.slice(0, 1), x, y, style: 1, look: "marks" },
   ];
   if (eventRows.length > 0) series.push({ label: "events", rows: eventRows, x, y, look: "marks" });
