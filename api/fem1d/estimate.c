@@ -4,6 +4,10 @@
  * keep the explicit scheme stable. So the difference of the two runs is 3/4 of the error. */
 static const double STEP_DIVISOR = 4;
 static const double ERROR_PER_DIFFERENCE = 4.0 / 3;
+/* The nodes place a jump in the start only to within their gap, so that error merely halves. */
+static const double ERROR_PER_DIFFERENCE_AFTER_JUMP = 2;
+/* A start jumps where a new node lies off the mean of its neighbours by this part of its range. */
+static const double JUMP = 0.1;
 static const double TOLERANCE_DIVISOR = 10;
 
 static vt_status give_up(vt_fem_estimate *estimate, double t, const vt_error *cause) {
@@ -34,6 +38,19 @@ static vt_status tighten(vt_arena *arena, vt_fem_problem *problem, vt_error *err
     return VT_OK;
 }
 
+static bool start_jumps(const vt_fem *finer) {
+    const vt_space *space = &finer->lines.space;
+    for (size_t s = 0; s < space->species_count; s++) {
+        const vt_extent *extent = &finer->lines.monitor.extents[s];
+        const double *u = space->problem.initial + s * space->nodes;
+        for (size_t i = 1; i < space->nodes; i += 2) {
+            double offset = fabs(u[i] - (u[i - 1] + u[i + 1]) / 2);
+            if (offset > JUMP * (extent->high - extent->low)) return true;
+        }
+    }
+    return false;
+}
+
 vt_status vt_fem_estimate_create(const vt_fem_request *request, vt_fem_estimate *out,
                                  vt_error *err) {
     vt_arena *arena = request->task->arena;
@@ -48,7 +65,10 @@ vt_status vt_fem_estimate_create(const vt_fem_request *request, vt_fem_estimate 
     };
     vt_status status = vt_fem_initial(request, &finer.mesh, &finer.initial, err);
     if (status == VT_OK) status = vt_fem_create(arena, &finer, &out->fem, err);
-    return status == VT_ERR_INPUT ? give_up(out, finer.t0, err) : status;
+    if (status != VT_OK) return status == VT_ERR_INPUT ? give_up(out, finer.t0, err) : status;
+    out->error_per_difference =
+        start_jumps(out->fem) ? ERROR_PER_DIFFERENCE_AFTER_JUMP : ERROR_PER_DIFFERENCE;
+    return VT_OK;
 }
 
 vt_status vt_fem_estimate_seek(vt_fem_estimate *estimate, double t, const vt_slice *slice,
@@ -75,7 +95,7 @@ void vt_fem_estimate_measure(vt_fem_estimate *estimate, double t, const vt_frame
                                : u[2 * k];
             difference = fmax(difference, fabs(vt_frames_value(frames, s, k) - finer));
         }
-        double error = ERROR_PER_DIFFERENCE * difference;
+        double error = estimate->error_per_difference * difference;
         estimate->max_abs = fmax(estimate->max_abs, error);
         if (size > 0) estimate->max_rel = fmax(estimate->max_rel, error / size);
     }

@@ -10,6 +10,7 @@ typedef struct {
     /* Private. */
     vt_warnings *warnings;
     double *profile;
+    double error_per_difference;
 } vt_fem_estimate;
 
 vt_status vt_fem_estimate_create(const vt_fem_request *request, vt_fem_estimate *out,

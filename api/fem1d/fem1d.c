@@ -17,6 +17,7 @@ typedef struct {
     vt_frames frames;
     vt_fem_estimate estimate;
     double equilibrium_time; /* NaN until it is found */
+    double *extremes;        /* by species, for a failure */
 } solution;
 
 /* The solver names the top-level fields, but the options may stand inside `scheme`. */
@@ -33,6 +34,7 @@ static vt_status prepare(solution *self, vt_task *task, vt_error *err) {
     VT_TRY(vt_fem_request_read(task, request, err));
     VT_TRY(vt_fem_create(task->arena, &request->problem, &self->fem, err));
     self->equilibrium_time = NAN;
+    self->extremes = VT_NEW(task->arena, double, request->source.species.count);
     self->sampler =
         (vt_sampler){.run = self->fem->run, .times = &request->times, .limits = task->host.limits};
     if (request->estimates) VT_TRY(vt_fem_estimate_create(request, &self->estimate, err));
@@ -98,12 +100,29 @@ static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_erro
     return *done ? VT_OK : take_steps(self, slice, err);
 }
 
+/* The state of a failure is each species' value of the largest magnitude. */
+static void describe_state(solution *self, vt_failure *failure) {
+    const vt_space *space = &self->fem->lines.space;
+    vt_fem_sample(self->fem, vt_run_time(self->fem->run), self->frames.profile);
+    for (size_t s = 0; s < space->species_count; s++) {
+        self->extremes[s] = 0;
+        for (size_t i = 0; i < space->nodes; i++) {
+            double u = self->frames.profile[s * space->nodes + i];
+            if (fabs(u) > fabs(self->extremes[s])) self->extremes[s] = u;
+        }
+    }
+    failure->species = space->problem.model->species;
+    failure->species_count = space->species_count;
+    failure->state = self->extremes;
+}
+
 static void interrupt(void *state, vt_failure *failure) {
     solution *self = state;
     for (int piece = 0; piece < MOST_CLOSING_PIECES && self->frames.busy; piece++) {
         vt_frames_continue(&self->frames);
     }
     point_at_step(self->request.task, &failure->error);
+    describe_state(self, failure);
     failure->has_time = true;
     failure->t = vt_run_time(self->fem->run);
     const vt_fem_problem *problem = &self->request.problem;

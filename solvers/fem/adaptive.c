@@ -1,24 +1,14 @@
-/* The scheme `adaptive`: radau on the method of lines, with an error control that suits profiles.
- *
- * Relative accuracy at every node is not to be had: at the foot of a front values start from zero
- * like high powers of t. So the absolute tolerance follows the size of each species, and a second
- * test keeps steps short enough for the growth and decline of densities far below it. */
-#include "solvers/fem/lines.h"
+/* The scheme `adaptive`: radau on the method of lines, with an error control that suits profiles:
+ * see scales.h and rare.h. */
+#include "solvers/fem/chatter.h"
+#include "solvers/fem/rare.h"
+#include "solvers/fem/scales.h"
 #include "solvers/fem/subnormal.h"
 #include "solvers/ode/registry.h"
 
 #include <float.h>
-#include <string.h>
 
 enum { ERROR_ORDER = 4 }; /* radau's */
-/* Values are followed to rtol down to this part of their species' size. */
-static const double DEPTH = 1e-3;
-/* The least absolute tolerance of a species that something can feed, unless all values are tiny. */
-static const double FED_ATOL = 1e-12;
-/* Below this a density is too near underflow to be followed. */
-static const double LEAST_DENSITY = 1e-280;
-/* Radau's relative error in a step that changes a density by e^z is z^6 over this. */
-static const double GROWTH_ERROR_DIVISOR = 7200;
 /* The largest z for the approach to an equilibrium, and the part of a value that is rounding. */
 static const double MOST_SETTLING = 1.5;
 static const double ROUNDING = 1e-13;
@@ -26,103 +16,12 @@ static const double ROUNDING = 1e-13;
 typedef struct {
     vt_lines *lines;
     void *radau;
-    vt_tolerance tolerance;
-    double *absolute;
-    double *scratch;        /* two vectors */
-    double *earlier_growth; /* the per-capita rates at the start of the step */
-    bool has_rare;          /* some species may_recover */
-    double fed_atol;
-    double most_exponent; /* the z that meets rtol */
+    vt_fem_scales scales;
+    vt_rare rare;
+    vt_fem_chatter chatter;
+    double *scratch; /* two vectors */
     double initial_size;
 } adaptive;
-
-static bool has_atol(const vt_fem_problem *problem, size_t species) {
-    return problem->options.atol && problem->options.atol[species] > 0;
-}
-
-/* A species with a per-capita rate that may be positive matters however rare it gets. */
-static bool may_recover(const vt_fem_problem *problem, size_t species) {
-    vt_node_id growth = problem->model->per_capita[species];
-    if (growth == VT_NO_NODE || has_atol(problem, species)) return false;
-    const vt_node *node = &problem->model->graph->nodes[growth];
-    return node->op != VT_OP_CONSTANT || node->value > 0;
-}
-
-static double absolute_tolerance(const adaptive *self, double t, size_t species) {
-    vt_space *space = &self->lines->space;
-    const vt_fem_problem *problem = &space->problem;
-    if (has_atol(problem, species)) return problem->options.atol[species];
-    const vt_extent *extent = &self->lines->monitor.extents[species];
-    double part = fmax(DEPTH * self->tolerance.rtol, 100 * DBL_EPSILON);
-    double size = extent->peak;
-    bool is_fed = false;
-    for (int side = 0; side < VT_SIDES; side++) {
-        vt_end_state end = vt_space_end(space, t, species, side);
-        if (end.pinned) size = fmax(size, fabs(end.level));
-        is_fed |= problem->species[species].ends[side].level != VT_ZERO;
-    }
-    if (is_fed || !may_recover(problem, species)) return fmax(part * size, self->fed_atol);
-    if (extent->size < LEAST_DENSITY && extent->peak > 0) {
-        vt_warn(problem->warnings, "underflow",
-                "By t = %.6g, %.60s is below %g everywhere, where it can no longer be followed. Do "
-                "not trust any later recovery, or the lack of one.",
-                t, problem->model->species[species], LEAST_DENSITY);
-    }
-    return part * fmax(extent->size, LEAST_DENSITY);
-}
-
-static void update_tolerance(adaptive *self, double t) {
-    const vt_space *space = &self->lines->space;
-    size_t count = space->species_count;
-    for (size_t s = 0; s < count; s++) {
-        double allowed = absolute_tolerance(self, t, s);
-        vt_extent *extent = &self->lines->monitor.extents[s];
-        if (allowed == extent->allowed) continue;
-        extent->allowed = allowed;
-        for (size_t i = 0; i < space->nodes; i++) self->absolute[i * count + s] = allowed;
-    }
-}
-
-static double larger(double a, double b) {
-    return a > b ? a : b;
-}
-
-/* Both of these give the square of z for a step that multiplies a value by e^z, and count a change
- * in z along the step as much as z^2. The first goes by the per-capita rates at its ends. */
-static double exponent_by_rate(double h, double before, double after) {
-    return larger(h * h * larger(before * before, after * after), h * fabs(after - before));
-}
-
-/* The second goes by the values at its ends and middle, and is at least 4 if the sign changes. */
-static double exponent_by_value(double before, double middle, double after) {
-    double rise = 2 * (after - before) / (after + before);
-    return larger(rise * rise, 4 * fabs((before - 2 * middle + after) / middle));
-}
-
-/* The largest z for a density that the tolerance does not see, counting no more than its own rate
- * accounts for: the rest is diffusion, which only passes on what other nodes hold. */
-static double unseen_exponent(const adaptive *self, const vt_step *step, size_t species) {
-    const vt_lines *lines = self->lines;
-    const vt_space *space = &lines->space;
-    const double *u = lines->profile + species * space->nodes;
-    const double *earlier = self->earlier_growth + species * space->nodes;
-    const double *growth = vt_nodal_values(lines->monitor.growth, VT_RIGHT, species);
-    double seen = lines->monitor.extents[species].allowed / self->tolerance.rtol;
-    size_t reach = vt_space_is_mobile(space, species);
-    double largest = 0;
-    for (size_t i = 0; i < space->nodes; i++) {
-        size_t k = vt_lines_index(lines, species, i);
-        if (fabs(step->y0[k]) >= seen || fabs(step->y0[k]) < LEAST_DENSITY) continue;
-        /* Beside a value that is seen, this one merely follows it. */
-        if (i >= reach && fabs(u[i - reach]) > 2 * seen) continue;
-        if (i + reach < space->nodes && fabs(u[i + reach]) > 2 * seen) continue;
-        double own = exponent_by_rate(step->h, earlier[i], growth[i]);
-        if (!(own > largest)) continue;
-        double actual = exponent_by_value(step->y0[k], self->scratch[k], step->y1[k]);
-        largest = larger(largest, actual < own ? actual : own);
-    }
-    return sqrt(largest);
-}
 
 /* Treats the step as `excess` times as long as it may be. */
 static void limit_step(vt_step *step, double excess) {
@@ -132,17 +31,10 @@ static void limit_step(vt_step *step, double excess) {
     step->next_h = 0;
 }
 
-static void test_rare_densities(const adaptive *self, vt_step *step) {
-    vt_lines *lines = self->lines;
-    vt_nodal_evaluate(lines->monitor.growth, step->t + step->h, lines->profile);
+static void test_rare_densities(adaptive *self, vt_step *step) {
     vt_method_radau.interpolate(self->radau, step, 0.5, self->scratch, NULL);
-    for (size_t s = 0; s < lines->space.species_count; s++) {
-        if (!may_recover(&lines->space.problem, s)) continue;
-        limit_step(step, unseen_exponent(self, step, s) / self->most_exponent);
-    }
-    if (!(step->error <= 1)) return;
-    memcpy(self->earlier_growth, vt_nodal_values(lines->monitor.growth, VT_RIGHT, 0),
-           lines->system.shape.size * sizeof(double));
+    limit_step(step, vt_rare_excess(&self->rare, step, self->scratch));
+    if (step->error <= 1) vt_rare_accept(&self->rare);
 }
 
 static double fastest_change(const adaptive *self, const vt_step *step, double theta) {
@@ -180,7 +72,7 @@ static vt_status check_final_growth(const adaptive *self, const vt_step *step, v
     double doubling = step->y1[top] / step->f1[top];
     bool soars = doubling > 0 && doubling + 0.05 * step->h < step->y0[top] / step->f0[top] &&
                  fabs(step->y1[top]) > 100 * self->initial_size;
-    double uncertainty = self->tolerance.rtol * (problem->t1 - problem->t0) / doubling;
+    double uncertainty = self->scales.tolerance.rtol * (problem->t1 - problem->t0) / doubling;
     if (!soars || doubling > 1e-3 * (problem->t1 - problem->t0)) return VT_OK;
     char name[VT_POINTER_SIZE];
     system->describe(system->context, top, name, sizeof name);
@@ -199,7 +91,7 @@ static vt_status check_final_growth(const adaptive *self, const vt_step *step, v
 
 static vt_status take_step(adaptive *self, vt_step *step, vt_error *err) {
     vt_lines *lines = self->lines;
-    if (!step->retry) update_tolerance(self, step->t);
+    VT_TRY(vt_fem_scales_update(&self->scales, step, err));
     VT_TRY(vt_method_radau.attempt(self->radau, step, err));
     if (!(step->error <= 1)) return VT_OK;
 
@@ -208,11 +100,13 @@ static vt_status take_step(adaptive *self, vt_step *step, vt_error *err) {
     vt_system_rates(&lines->system, end, step->y1, step->f1);
     step->has_f1 = true;
     if (lines->space.problem.equilibrium_rate > 0) test_settling(self, step);
-    if (self->has_rare) test_rare_densities(self, step);
+    if (self->rare.is_needed) test_rare_densities(self, step);
     if (!(step->error <= 1)) return VT_OK;
     VT_TRY(vt_monitor_observe(&lines->monitor, end, lines->profile, err));
-    bool is_last = step->h == lines->space.problem.t1 - step->t;
-    return is_last ? check_final_growth(self, step, err) : VT_OK;
+    VT_TRY(vt_fem_chatter_check(&self->chatter, step, err));
+    if (step->h != lines->space.problem.t1 - step->t) return VT_OK;
+    vt_fem_scales_review(&self->scales);
+    return check_final_growth(self, step, err);
 }
 
 static vt_status attempt(void *state, vt_step *step, vt_error *err) {
@@ -235,25 +129,16 @@ static vt_status create(vt_arena *arena, const vt_method_setup *setup, void **st
     vt_lines *lines = setup->system->context;
     adaptive *self = *state = VT_NEW(arena, adaptive, 1);
     VT_TRY(vt_arena_check(arena, err));
-    *self = (adaptive){
-        .lines = lines,
-        .tolerance = *setup->tolerance,
-        .absolute = VT_NEW(arena, double, setup->system->shape.size),
-        .scratch = VT_NEW(arena, double, 2 * setup->system->shape.size),
-        .earlier_growth = VT_NEW(arena, double, setup->system->shape.size),
-        .most_exponent = pow(GROWTH_ERROR_DIVISOR * setup->tolerance->rtol, 1.0 / 6),
-    };
-    VT_TRY(vt_arena_check(arena, err));
-    self->tolerance.absolute = self->absolute;
-    double size = 0;
+    self->lines = lines;
+    self->scratch = VT_NEW(arena, double, 2 * setup->system->shape.size);
+    VT_TRY(vt_fem_scales_create(arena, lines, setup->tolerance, &self->scales, err));
+    VT_TRY(vt_rare_create(arena, lines, setup->tolerance->rtol, &self->rare, err));
+    VT_TRY(vt_fem_chatter_create(arena, lines, &self->scales.tolerance, &self->chatter, err));
     for (size_t s = 0; s < lines->space.species_count; s++) {
-        size = fmax(size, lines->monitor.extents[s].size);
-        self->has_rare |= may_recover(&lines->space.problem, s);
+        self->initial_size = fmax(self->initial_size, lines->monitor.extents[s].size);
     }
-    self->initial_size = size;
-    self->fed_atol = FED_ATOL * (size > LEAST_DENSITY ? fmin(1, size / DEPTH) : 1);
     vt_method_setup own = *setup;
-    own.tolerance = &self->tolerance;
+    own.tolerance = &self->scales.tolerance;
     return vt_method_radau.create(arena, &own, &self->radau, err);
 }
 

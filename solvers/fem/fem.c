@@ -4,11 +4,11 @@
 static const double MOST_FACTOR_WORK = 1.2e8;
 /* Vectors with a value for each unknown, beside the banded matrices, and for each node. */
 static const double FIXED_VECTORS = 13;
-static const double ADAPTIVE_VECTORS = 46;
+static const double ADAPTIVE_VECTORS = 47;
 static const double NODE_VECTORS = 6;
 /* The driver follows switches in time alone. One that moves through the domain it is shown at this
  * many nodes; having met it there, error control keeps hold of it. */
-enum { LOOKOUTS = 9 };
+enum { LOOKOUTS = 33 };
 
 static double half_band(vt_fem_size size) {
     return (double)vt_lines_half_band(size.species_count, size.degree, size.lumped);

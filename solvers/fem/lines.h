@@ -18,13 +18,13 @@ typedef struct {
     const double *initial;              /* as y */
     double *profile;                    /* where the rates were last evaluated */
     size_t node_stride, species_stride; /* within y */
-    /* Private. */
+    vt_sparse_jacobian pattern;
+    vt_nodal *slopes; /* of the reactions, as `pattern` lists them */
     vt_arena *arena;
+    /* Private. */
     double *load;
     double *inverse_weight;
     vt_matrix mass;
-    vt_sparse_jacobian pattern;
-    vt_nodal *slopes; /* of the reactions, as `pattern` lists them */
 } vt_lines;
 
 vt_status vt_lines_create(vt_arena *arena, const vt_fem_problem *problem, vt_lines *out,

@@ -10,4 +10,8 @@
 vt_status vt_extend_roots(vt_arena *arena, const vt_model *model, const vt_model **out,
                           vt_error *err);
 
+/* Whether the reactions have a term such as sqrt(u) or (u > 0), by which a species may reach zero
+ * in finite time. */
+vt_status vt_find_abrupt_ends(vt_arena *arena, const vt_model *model, bool *found, vt_error *err);
+
 #endif

@@ -96,6 +96,7 @@ Test(fem1d_requests, a_solution_that_ends_is_a_failure_at_that_time) {
         {"u^2", "'t_span':[0,2]", "blows up", 1},
         {"u^2", "'t_span':[0,1]", "blows up", 1},
         {"u^2", "'t_span':[0,2],'scheme':'semi_implicit'", "no finite value", 1},
+        {"if(u > 0.5, -1, 1)", "'rtol':1e-6", "chatters", 0.5},
         {"1/(t - 0.5)", "'rtol':1e-6", "pole", 0.5},
         {"1/(t - 0.5)", "'scheme':'semi_implicit','dt':0.003", "pole", 0.5},
         {"0", "'boundary':{'u':{'left':{'value':'sqrt(0.5 - t)'}}}", "undefined", 0.5},
@@ -106,6 +107,7 @@ Test(fem1d_requests, a_solution_that_ends_is_a_failure_at_that_time) {
         answer reply = ask_json(CASES[k].reaction, text_of("%s,'elements':4", CASES[k].fields));
         expect_problem(reply, 422, "", CASES[k].phrase);
         cr_expect(fabs(number_at(reply.json, "/t") - CASES[k].t) < 0.05, "%s", reply.text);
+        cr_expect(isfinite(number_at(reply.json, "/state/u")));
     }
     expect_problem(ask_json("5*u", "'scheme':'linearized','dt':0.5"), 422, "/dt", "1 / dt");
 }

@@ -255,6 +255,59 @@ Test(fem1d, rare_populations_grow_on_time) {
     cr_expect(fabs(value(json, 4) - 1) < 1e-3, "after a fall to exp(-50)");
 }
 
+/* E' = b I - E and I' = E - I have the mode E = sqrt(b) I, which grows at the rate sqrt(b) - 1. */
+static const cJSON *solve_stages(const char *b, const char *start, double end, const char *fields) {
+    return succeeded(ask("fem1d",
+                         "{'model':{'equations':{'E':'(%s)*u - E','u':'E - u'}},'initial':%s,"
+                         "'t_span':[0,%.17g],'output':{'times':[%.17g]},%s}",
+                         b, start, end, end, fields));
+}
+
+Test(fem1d, a_group_that_feeds_itself_is_followed_however_rare) {
+    /* After the fall at the rate 1/2, five eighths of u lie in the mode that grows. */
+    const cJSON *json =
+        solve_stages("if(t < 120, 0.25, 4)", "[0.5,1]", 180, "'diffusion':1,'elements':4");
+    cr_expect(fabs(value(json, 2) - 0.625) < 1e-4, "%g", value(json, 2));
+    cr_expect_eq(count_at(json, "/warnings"), 0);
+    json = solve_stages("4*(1 - u)", "['if(s < 0.5, 0.75, 2e-30)','if(s < 0.5, 0.75, 1e-30)']",
+                        log(1e20), "'diffusion':'if(abs(s - 0.5) < 0.1, 0, 1)','elements':10");
+    cr_expect(fabs(value(json, 10) / 1e-10 - 1) < 1e-3, "beside a patch at rest");
+    json = solve("-u", 50, "'diffusion':1,'initial':[1],'elements':4");
+    cr_expect(fabs(value(json, 2) * exp(50) - 1) < 1e-4);
+}
+
+Test(fem1d, a_trickle_starts_an_invasion_on_time) {
+    const cJSON *json =
+        solve("1e-20 + u*(1 - u)", log(1e20), "'diffusion':1,'initial':[0],'elements':4");
+    cr_expect(fabs(value(json, 2) - 0.5) < 1e-4);
+    json = solve("u*(1 - u)", log(1e20),
+                 "'diffusion':1,'initial':[0],'boundary':{'u':{'left':{'flux':1e-20}}}");
+    cr_expect(fabs(value(json, 50) - 0.5) < 1e-4);
+    json = solve("1e-20*(t > 1)", 2, "'diffusion':1,'initial':[0],'elements':4");
+    cr_expect_str_eq(text_at(json, "/warnings/0/code"), "below-tolerance");
+}
+
+Test(fem1d, a_species_may_die_out_in_finite_time) {
+    const cJSON *json = solve("-sqrt(u)", 5, "'diffusion':0,'initial':['1 + s'],'elements':4");
+    cr_expect(fabs(integral(json)) < 1e-7);
+}
+
+Test(fem1d, the_error_estimate_allows_for_a_jump_in_the_start) {
+    const cJSON *json =
+        solve("0", 0.01, "'diffusion':1,'initial':['s < 0.5'],'estimate_error':true");
+    double error = 0;
+    for (size_t i = 0; i <= 100; i++) {
+        error = fmax(error, fabs(value(json, i) - erfc(((double)i - 50) / 20) / 2));
+    }
+    cr_expect(fabs(number_at(json, "/error_estimate/max_abs") / error - 1) < 0.1);
+}
+
+Test(fem1d, a_pulse_that_is_brief_and_narrow_is_met) {
+    const cJSON *json =
+        solve("(t - 7.3)^2 + (s - 0.33)^2 < 0.03^2", 20, "'diffusion':0.01,'initial':[0]");
+    cr_expect(fabs(integral(json) / (acos(-1) * 0.03 * 0.03) - 1) < 0.1);
+}
+
 Test(fem1d, an_immobile_species_stays_where_it_is) {
     static const char *const KINDS[] = {"'degree':1", "'degree':2", "'scheme':'semi_implicit'"};
     for (size_t k = 0; k < VT_COUNT(KINDS); k++) {

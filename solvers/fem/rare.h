@@ -1,0 +1,28 @@
+/* Relative accuracy at every node is not to be had: at the foot of a front values start from zero
+ * like high powers of t. So densities far below the tolerance get a test of their own, which keeps
+ * steps short enough for their growth and decline. */
+#ifndef VT_FEM_RARE_H
+#define VT_FEM_RARE_H
+
+#include "solvers/fem/lines.h"
+
+typedef struct {
+    bool is_needed;
+    /* Private. */
+    vt_lines *lines;
+    double rtol;
+    bool *in_group; /* by species: no factor of its own reaction, but fed by its like alone */
+    bool has_group;
+    double *growth, *earlier_growth; /* profiles of per-capita rates, at the ends of the step */
+    double *yield;                   /* by species, for one node at a time */
+} vt_rare;
+
+vt_status vt_rare_create(vt_arena *arena, vt_lines *lines, double rtol, vt_rare *out,
+                         vt_error *err);
+/* The length of a step over the longest that suits the rare densities. `middle` is y halfway
+ * through it, and the profile of the lines must be that of its end. */
+double vt_rare_excess(vt_rare *rare, const vt_step *step, const double *middle);
+/* The step last tested stands. */
+void vt_rare_accept(vt_rare *rare);
+
+#endif
