@@ -24,7 +24,7 @@ vt_status vt_prepare_bumps(vt_run *run, vt_error *err) {
 
 bool vt_step_resolves_bumps(vt_run *run) {
     const vt_step *step = &run->step;
-    if (!run->bump_values || fabs(step->h) < SHORTEST * fabs(step->t - run->start)) return true;
+    if (fabs(step->h) < SHORTEST * fabs(step->t - run->start)) return true;
     size_t count = run->bumps.tape.output_count;
     double *before = run->bump_values;
     double *after = before + count;

@@ -50,7 +50,7 @@ bool vt_step_keeps_populations(vt_run *run) {
     return true;
 }
 
-static void review_logarithm(vt_run *run, size_t i) {
+__attribute__((noinline)) static void review_logarithm(vt_run *run, size_t i) {
     if (run->y[i] >= LOG_OF_SMALLEST) {
         run->peak[i] = fmax(run->peak[i], exp(run->y[i]));
         return;
@@ -62,7 +62,8 @@ static void review_logarithm(vt_run *run, size_t i) {
             vt_show_time(run, run->t).text, run->ivp.model->species[i]);
 }
 
-static void review_plain(vt_run *run, size_t i) {
+/* Out of line, like review_logarithm, to keep the loop over healthy species short. */
+__attribute__((noinline)) static void review_dwindling(vt_run *run, size_t i) {
     const char *name = run->ivp.model->species[i];
     double size = run->chart->sign[i] * run->y[i];
     if (size < 0) {
@@ -83,12 +84,16 @@ static void review_plain(vt_run *run, size_t i) {
 }
 
 void vt_review_populations(vt_run *run) {
-    for (size_t i = 0; run->chart && i < run->size; i++) {
-        if (vt_is_logarithm(run, i)) {
+    const vt_chart *chart = run->chart;
+    for (size_t i = 0; chart && i < run->size; i++) {
+        if (vt_chart_takes_logarithm(chart, i)) {
             review_logarithm(run, i);
             continue;
         }
-        if (fabs(run->y[i]) > run->peak[i]) run->peak[i] = fabs(run->y[i]);
-        if (run->chart->sign[i] != 0) review_plain(run, i);
+        double y = run->y[i];
+        double peak = fabs(y) > run->peak[i] ? fabs(y) : run->peak[i];
+        run->peak[i] = peak;
+        double healthy = VT_DEEP_DECLINE * peak + (VT_NEAR_UNDERFLOW + run->absolute[i]);
+        if (chart->sign[i] * y < healthy && chart->sign[i] != 0) review_dwindling(run, i);
     }
 }

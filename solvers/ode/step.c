@@ -8,15 +8,24 @@
 static const double LARGEST_VALUE = 1e305;
 static const double LARGEST_LOGARITHM = 702.28;
 
+/* For a few species, a vector loop costs more to enter than it saves. */
+static inline bool all_within(const double *values, size_t count, double bound) {
+    enum { FEW = 8 };
+    if (count > FEW) return vt_all_within(values, count, bound);
+    bool within = true;
+    for (size_t i = 0; i < count; i++) within &= fabs(values[i]) <= bound;
+    return within;
+}
+
 static bool rates_are_finite(const vt_run *run, const double *f) {
-    return vt_all_within(f, run->size, DBL_MAX);
+    return all_within(f, run->size, DBL_MAX);
 }
 
 static bool state_is_finite(const vt_run *run, const double *y) {
     for (size_t i = 0; run->chart && run->chart->logarithmic && i < run->size; i++) {
         if (y[i] > LARGEST_LOGARITHM && vt_is_logarithm(run, i)) return false;
     }
-    return vt_all_within(y, run->size, LARGEST_VALUE);
+    return all_within(y, run->size, LARGEST_VALUE);
 }
 
 /* The counterpart of vt_stop_short_of_switch: moves a few roundings past a switch, if the rates are
@@ -183,7 +192,8 @@ static vt_status take_adaptive_step(vt_run *run, vt_error *err) {
 
     bool usable = false;
     VT_TRY(attempt(run, target, &usable, err));
-    if (usable && vt_step_keeps_populations(run) && vt_step_resolves_bumps(run)) {
+    if (usable && vt_step_keeps_populations(run) &&
+        (!run->bump_values || vt_step_resolves_bumps(run))) {
         return accept(run, target, err);
     }
     return reject(run, target, err);
