@@ -30,6 +30,12 @@ static vt_status check_cost(const vt_fem_request *request, vt_field field, vt_fe
                           size.adaptive ? ", or more with the scheme semi_implicit" : "");
     }
     if (size.elements <= most) return VT_OK;
+    if (most == 0) {
+        return vt_fail_at(err, VT_ERR_LIMIT, "/model",
+                          "%zu species are too many for the scheme adaptive on any mesh. Use the "
+                          "scheme semi_implicit.",
+                          size.species_count);
+    }
     return vt_fail_at(err, VT_ERR_LIMIT, pointer,
                       "With %zu species the scheme adaptive takes at most %zu elements, since one "
                       "step on more would take too long. Use fewer, or the scheme semi_implicit.",

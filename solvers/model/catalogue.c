@@ -87,8 +87,7 @@ static const vt_parameter FOOD_CHAIN_VALUES[] = {
     VALUE("b2", 2), VALUE("d1", 0.4), VALUE("d2", 0.01),
 };
 
-static const char SCAVENGER_PAPER[] =
-    "The scavenger paper, which compares RKF45 with RK4 (author and year unknown)";
+static const char SCAVENGER_PAPER[] = "The scavenger paper, a comparison of RKF45 with RK4";
 
 static const vt_catalogue_model MODELS[] = {
     {

@@ -127,23 +127,39 @@ static void find_poles(const survey *state, const vt_interval *bounds) {
     vt_release(graph->arena, divider);
 }
 
+/* A function that is flat where its argument is large. */
+typedef struct {
+    vt_node_id argument; /* VT_ZERO for a power, which has only phases */
+    double sharpness;    /* how far the argument ranges, or the exponent; 0 if not known */
+} feature;
+
+/* exp(k (cos x - 1)) and cos(x)^k make pulses of width 1 / sqrt(k). The guard is the phase in units
+ * that make them no narrower than those of k = 1000. */
+static void add_phase(const survey *state, feature of, vt_node_id phase) {
+    vt_node_id scale = vt_graph_constant(state->graph, sqrt(fmax(1, of.sharpness / 1000)));
+    vt_node_id scaled = vt_graph_binary(state->graph, VT_OP_MUL, scale, phase);
+    add_guard(state, (vt_guard){scaled, VT_SIDE_SIGN, VT_GUARD_PHASE, of.argument});
+}
+
 /* The bases of the squares within an argument, such as x - 70 in -(x - 70)^2 / w, and the phases of
  * its waves. */
-static void find_centres(const survey *state, const vt_interval *bounds, vt_node_id argument,
-                         vt_node_id id, int depth) {
+static void find_centres(const survey *state, const vt_interval *bounds, feature of, vt_node_id id,
+                         int depth) {
     vt_node node = state->graph->nodes[id];
     if (depth == 0 || !(node.uses & VT_USES_STATE)) return;
     vt_node_id base = node.operand[0];
-    if (node.op == VT_OP_SIN || node.op == VT_OP_COS) {
-        add_guard(state, (vt_guard){base, VT_SIDE_SIGN, VT_GUARD_PHASE, argument});
-    }
+    if (node.op == VT_OP_SIN || node.op == VT_OP_COS) add_phase(state, of, base);
     if (node.op != VT_OP_NEG && (node.op < VT_OP_ADD || node.op > VT_OP_POW)) return;
     bool is_square = node.op == VT_OP_POW || (node.op == VT_OP_MUL && base == node.operand[1]);
-    if (is_square && argument != VT_ZERO && may_vanish(bounds[base])) {
-        add_guard(state, (vt_guard){base, VT_SIDE_SIGN, VT_GUARD_BUMP, argument});
+    if (is_square && of.argument != VT_ZERO && may_vanish(bounds[base])) {
+        add_guard(state, (vt_guard){base, VT_SIDE_SIGN, VT_GUARD_BUMP, of.argument});
     }
-    find_centres(state, bounds, argument, base, depth - 1);
-    if (!is_square) find_centres(state, bounds, argument, node.operand[1], depth - 1);
+    find_centres(state, bounds, of, base, depth - 1);
+    if (!is_square) find_centres(state, bounds, of, node.operand[1], depth - 1);
+}
+
+static double finite_or_zero(double value) {
+    return isfinite(value) ? value : 0;
 }
 
 static void find_bumps(const survey *state, const vt_interval *bounds) {
@@ -152,13 +168,15 @@ static void find_bumps(const survey *state, const vt_interval *bounds) {
         vt_node node = state->graph->nodes[id];
         vt_node_id argument = node.operand[0];
         if (state->needed[id] && is_high_power(state->graph, &node)) {
-            find_centres(state, bounds, VT_ZERO, argument, DEEPEST_SQUARE);
+            feature power = {VT_ZERO, finite_or_zero(bounds[node.operand[1]].high)};
+            find_centres(state, bounds, power, argument, DEEPEST_SQUARE);
         }
         if (!state->needed[id] || !is_bump(&node)) continue;
         if (may_vanish(bounds[argument])) {
             add_guard(state, (vt_guard){argument, VT_SIDE_SIGN, VT_GUARD_BUMP, argument});
         }
-        find_centres(state, bounds, argument, argument, DEEPEST_SQUARE);
+        feature bump = {argument, finite_or_zero(bounds[argument].high - bounds[argument].low)};
+        find_centres(state, bounds, bump, argument, DEEPEST_SQUARE);
     }
 }
 

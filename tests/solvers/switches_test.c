@@ -72,6 +72,8 @@ EACH_METHOD(switches, a_pulse_in_the_state_is_found) {
     problem train = {.rates = {"sin(y)^200", "1"}, .t1 = 30 * M_PI, .method = method};
     double mean = exp(lgamma(201) - 2 * lgamma(101) - 200 * M_LN2);
     expect_end(train, 0, 30 * M_PI * mean, 1e-6, 0);
+    problem spikes = {{"exp(-1e5*(1 - cos(y)))", "1"}, {1}, 0, 30, method, {.rtol = 1e-6}, {{0}}};
+    expect_end(spikes, 0, 1 + 4.5 * sqrt(2 * M_PI / 1e5), 1e-4, 0);
     problem angle = {{"atan(z/y)", "z", "-y"}, {0, 1, 0}, 0, 7, .method = method};
     expect_end(angle, 0, -pow(7 - 2 * M_PI, 2) / 2, 1e-5, 0);
 }
