@@ -98,6 +98,22 @@ static double correct_stages(radau *self, const vt_step *step) {
     return vt_stages_correct(stages, step);
 }
 
+typedef enum { CONVERGED, FAILED, UNDECIDED } newton_verdict;
+
+/* From the size of a correction and its ratio to the one before. */
+static newton_verdict judge_contraction(radau *self, double size, double rate) {
+    bool is_noise = self->is_noisy && self->jacobian_is_fresh && rate > 0.5 && size < 1;
+    if (is_noise) return CONVERGED;
+    self->contraction = rate;
+    if (rate >= 1) {
+        return self->jacobian_is_fresh && size <= self->newton_tolerance ? CONVERGED : FAILED;
+    }
+    double remaining = size * rate / (1 - rate);
+    if (remaining <= self->newton_tolerance) return CONVERGED;
+    for (int k = self->iterations; k < MOST_ITERATIONS; k++) remaining *= rate;
+    return remaining > self->newton_tolerance ? FAILED : UNDECIDED;
+}
+
 /* Whether Newton's method converged. A Jacobian much stiffer than the true one makes every
  * correction small, so an old one must show that its corrections shrink. */
 static bool solve_stages(radau *self, vt_step *step) {
@@ -108,15 +124,8 @@ static bool solve_stages(radau *self, vt_step *step) {
         if (!isfinite(size)) return false;
         if (size == 0 || (size <= self->rounding && self->jacobian_is_fresh)) return true;
         if (self->iterations > 1) {
-            double rate = size / previous;
-            bool is_noise = self->is_noisy && self->jacobian_is_fresh && rate > 0.5 && size < 1;
-            if (is_noise) return true;
-            self->contraction = rate;
-            if (rate >= 1) return self->jacobian_is_fresh && size <= self->newton_tolerance;
-            double remaining = size * rate / (1 - rate);
-            if (remaining <= self->newton_tolerance) return true;
-            for (int k = self->iterations; k < MOST_ITERATIONS; k++) remaining *= rate;
-            if (remaining > self->newton_tolerance) return false;
+            newton_verdict verdict = judge_contraction(self, size, size / previous);
+            if (verdict != UNDECIDED) return verdict == CONVERGED;
         }
         previous = size;
     }
