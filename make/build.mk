@@ -15,7 +15,8 @@ CXXFLAGS ?= $(CFLAGS)
 
 SANITIZE_asan := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 SANITIZE_tsan := -fsanitize=thread
-SANITIZE_fuzz := $(SANITIZE_asan) -fsanitize=fuzzer-no-link
+# Instrumented loops cannot be vectorised, which clang would report.
+SANITIZE_fuzz := $(SANITIZE_asan) -fsanitize=fuzzer-no-link -Wno-pass-failed
 SANITIZE := $(SANITIZE_$(VARIANT))
 ifeq ($(VARIANT),fuzz)
 CC := clang
