@@ -54,7 +54,7 @@ def profiles(answer: Any) -> peers.Array:
     return np.array([list(frame["values"].values()) for frame in answer["frames"]], dtype=float)
 
 
-def patch_request(elements: int, steps: int = peers.STEPS) -> Request:
+def patch_request(elements: int) -> Request:
     patch = "(0.4 < s && s < 0.6)"
     return {
         "model": "lotka_volterra",
@@ -63,8 +63,8 @@ def patch_request(elements: int, steps: int = peers.STEPS) -> Request:
         "elements": elements,
         "initial": {"x": f"100*{patch}", "y": f"10*{patch}"},
         "scheme": {"name": "semi_implicit", "dt": peers.DT},
-        "t_span": [0, peers.DT * steps],
-        "output": {"times": [peers.DT * steps]},
+        "t_span": [0, peers.DT * peers.STEPS],
+        "output": {"times": [peers.DT * peers.STEPS]},
     }
 
 
@@ -187,7 +187,7 @@ def main() -> None:
         fixed_steps(server, 10_000, 3)
         adaptive(server, 500)
     print("\n| Ten times the size | Time for each step | Memory | Notes |\n|---|---|---|---|")
-    growth_row("semi_implicit", patch_request(10_000, 200), patch_request(100_000, 200))
+    growth_row("semi_implicit", patch_request(10_000), patch_request(100_000))
     growth_row("adaptive", brusselator_request(1000, 1e-3), brusselator_request(10_000, 1e-3))
     frames_row(100, 1000)
 

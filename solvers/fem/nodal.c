@@ -1,7 +1,5 @@
 #include "solvers/fem/nodal.h"
 
-#include "solvers/linalg/quad.h"
-
 #include <float.h>
 #include <string.h>
 
@@ -145,14 +143,14 @@ vt_status vt_nodal_create_growth(vt_arena *arena, const vt_fem_problem *problem,
     return vt_nodal_create(arena, problem, roots, model->species_count, out, err);
 }
 
-static inline __attribute__((always_inline)) void copy(double *to, const double *from,
-                                                       size_t length) {
+/* In vectors as wide as those of the tape, which would stall on loading what narrower ones stored.
+ */
+VT_INLINE void copy(double *to, const double *from, size_t length) {
     if (length < VT_LANES) {
         for (size_t l = 0; l < length; l++) to[l] = from[l];
         return;
     }
-#pragma GCC unroll 8
-    for (int l = 0; l < VT_LANES; l += VT_QUAD_SIZE) VT_QUAD_AT(to + l) = VT_QUAD(from + l);
+    VT_EACH_LANE(l) to[l] = from[l];
 }
 
 VT_VECTORIZED void vt_nodal_evaluate(vt_nodal *nodal, double t, const double *profile) {

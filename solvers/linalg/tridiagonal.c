@@ -26,11 +26,36 @@ bool vt_tridiagonal_factor(vt_tridiagonal *matrix) {
 }
 
 /* A sweep z_i = b_i - l_i z_(i-1) waits for each value before it can compute the next. Put into
- * itself it gives z_i = pair_i + gain_i z_(i-2), and once more it gives z_i from z_(i-4). Then four
- * rows are one vector, and wait only once. The first four are worked out singly. */
-enum { ROWS = VT_QUAD_SIZE };
+ * itself it gives z_i from z_(i-2), then from z_(i-4), and then from z_(i-8). Four rows are one
+ * vector, and eight wait only once. The first four are worked out singly. */
+enum { ROWS = VT_QUAD_SIZE, STRIDE = 2 * ROWS };
 /* The middle four of two quads that lie side by side. */
 #define MIDDLE(low, high) __builtin_shufflevector(low, high, 2, 3, 4, 5)
+
+/* Four rows of z = offset + gain z', where z' is some rows earlier in the sweep. */
+typedef struct {
+    vt_quad offset;
+    vt_quad gain;
+} leap;
+
+/* These two are macros since a quad cannot be passed alike in every instruction set. */
+#define LAND(by, from) ((by).offset + (by).gain * (from))
+#define FOLLOW(by, from_offset, from_gain) ((leap){LAND(by, from_offset), (by).gain * (from_gain)})
+
+/* Moves `two`, the leap over two rows, on to the quad at x. Gives that quad's leap over four. */
+VT_INLINE void leap_down(const double *lower, const double *x, leap *two, leap *four) {
+    vt_quad l = VT_QUAD(lower - 1);
+    leap next = {VT_QUAD(x) - l * VT_QUAD(x - 1), l * VT_QUAD(lower - 2)};
+    *four = FOLLOW(next, MIDDLE(two->offset, next.offset), MIDDLE(two->gain, next.gain));
+    *two = next;
+}
+
+VT_INLINE void leap_up(const double *lower, const double *x, leap *two, leap *four) {
+    vt_quad l = VT_QUAD(lower);
+    leap next = {VT_QUAD(x) - l * VT_QUAD(x + 1), l * VT_QUAD(lower + 1)};
+    *four = FOLLOW(next, MIDDLE(next.offset, two->offset), MIDDLE(next.gain, two->gain));
+    *two = next;
+}
 
 /* Solves with L, and then with D. */
 VT_VECTORIZED static void sweep_down(const vt_tridiagonal *factors, double *x) {
@@ -41,18 +66,19 @@ VT_VECTORIZED static void sweep_down(const vt_tridiagonal *factors, double *x) {
     double carried = 0;
     if (size >= ROWS) {
         double second = x[1] - lower[0] * x[0];
-        vt_quad pair = {0, 0, x[2] - lower[1] * x[1], x[3] - lower[2] * x[2]};
-        vt_quad gain = {0, 0, lower[1] * lower[0], lower[2] * lower[1]};
-        vt_quad z = {x[0], second, pair[2] + gain[2] * x[0], pair[3] + gain[3] * second};
-        for (i = ROWS; i + ROWS <= size; i += ROWS) {
-            vt_quad l = VT_QUAD(lower + i - 1);
-            vt_quad next_pair = VT_QUAD(x + i) - l * VT_QUAD(x + i - 1);
-            vt_quad next_gain = l * VT_QUAD(lower + i - 2);
+        leap two = {{0, 0, x[2] - lower[1] * x[1], x[3] - lower[2] * x[2]},
+                    {0, 0, lower[1] * lower[0], lower[2] * lower[1]}};
+        vt_quad z = {x[0], second, two.offset[2] + two.gain[2] * x[0],
+                     two.offset[3] + two.gain[3] * second};
+        for (i = ROWS; i + STRIDE <= size; i += STRIDE) {
+            leap near;
+            leap far;
+            leap_down(lower + i, x + i, &two, &near);
+            leap_down(lower + i + ROWS, x + i + ROWS, &two, &far);
             VT_QUAD_AT(x + i - ROWS) = z * VT_QUAD(reciprocal + i - ROWS);
-            z = (next_pair + next_gain * MIDDLE(pair, next_pair)) +
-                (next_gain * MIDDLE(gain, next_gain)) * z;
-            pair = next_pair;
-            gain = next_gain;
+            VT_QUAD_AT(x + i) = LAND(near, z) * VT_QUAD(reciprocal + i);
+            leap eight = FOLLOW(far, near.offset, near.gain);
+            z = LAND(eight, z);
         }
         VT_QUAD_AT(x + i - ROWS) = z * VT_QUAD(reciprocal + i - ROWS);
         carried = lower[i - 1] * z[ROWS - 1];
@@ -72,18 +98,19 @@ VT_VECTORIZED static void sweep_up(const vt_tridiagonal *factors, const double *
     if (i >= ROWS) {
         i -= ROWS;
         double third = x[i + 2] - lower[i + 2] * x[i + 3];
-        vt_quad pair = {x[i] - lower[i] * x[i + 1], x[i + 1] - lower[i + 1] * x[i + 2], 0, 0};
-        vt_quad gain = {lower[i] * lower[i + 1], lower[i + 1] * lower[i + 2], 0, 0};
-        vt_quad z = {pair[0] + gain[0] * third, pair[1] + gain[1] * x[i + 3], third, x[i + 3]};
-        for (; i >= ROWS; i -= ROWS) {
-            vt_quad l = VT_QUAD(lower + i - ROWS);
-            vt_quad next_pair = VT_QUAD(x + i - ROWS) - l * VT_QUAD(x + i - ROWS + 1);
-            vt_quad next_gain = l * VT_QUAD(lower + i - ROWS + 1);
+        leap two = {{x[i] - lower[i] * x[i + 1], x[i + 1] - lower[i + 1] * x[i + 2], 0, 0},
+                    {lower[i] * lower[i + 1], lower[i + 1] * lower[i + 2], 0, 0}};
+        vt_quad z = {two.offset[0] + two.gain[0] * third, two.offset[1] + two.gain[1] * x[i + 3],
+                     third, x[i + 3]};
+        for (; i >= STRIDE; i -= STRIDE) {
+            leap near;
+            leap far;
+            leap_up(lower + i - ROWS, x + i - ROWS, &two, &near);
+            leap_up(lower + i - STRIDE, x + i - STRIDE, &two, &far);
             VT_QUAD_AT(x + i) = VT_QUAD(base + i) + z;
-            z = (next_pair + next_gain * MIDDLE(next_pair, pair)) +
-                (next_gain * MIDDLE(next_gain, gain)) * z;
-            pair = next_pair;
-            gain = next_gain;
+            VT_QUAD_AT(x + i - ROWS) = VT_QUAD(base + i - ROWS) + LAND(near, z);
+            leap eight = FOLLOW(far, near.offset, near.gain);
+            z = LAND(eight, z);
         }
         VT_QUAD_AT(x + i) = VT_QUAD(base + i) + z;
         last = z[0];
