@@ -7,6 +7,8 @@
 #include "api/write/table.h"
 #include "solvers/ode/registry.h"
 
+enum { SMALL_GRAPH = 256, BRIEF_STEPS_PER_TURN = 8 };
+
 typedef struct {
     vt_task *task;
     vt_problem problem;
@@ -101,12 +103,10 @@ static void write_row(simulation *self, double t) {
     vt_sampler_take(&self->sampler, t);
 }
 
-static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_error *err) {
-    simulation *self = state;
-    if (self->trust && !self->trust->settled) return vt_trust_advance(self->trust, err);
-
+/* Writes the rows that are due, while the output is shorter than `enough`, and then solves on. */
+static vt_status write_and_solve(simulation *self, size_t enough, const vt_slice *slice, bool *done,
+                                 vt_error *err) {
     const vt_buffer *output = self->task->json.buffer;
-    size_t enough = output->length + VT_PIECE_BYTES;
     double t = 0;
     while (vt_sampler_due(&self->sampler, &t)) {
         if (output->length >= enough || output->failed) return VT_OK;
@@ -121,6 +121,20 @@ static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_erro
     *done = vt_run_finished(self->sampler.run);
     const vt_slice one_step = {.ends_at = -INFINITY};
     return vt_sampler_advance(&self->sampler, self->drift.is_active ? &one_step : slice, err);
+}
+
+static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_error *err) {
+    simulation *self = state;
+    if (self->trust && !self->trust->settled) return vt_trust_advance(self->trust, err);
+
+    size_t enough = self->task->json.buffer->length + VT_PIECE_BYTES;
+    /* The job reads the clock after each turn, which would show beside one step of a small model.
+     */
+    bool is_brief = self->drift.is_active && self->problem.ivp.model->graph->count <= SMALL_GRAPH;
+    for (int k = 0; k < (is_brief ? BRIEF_STEPS_PER_TURN : 1) && !*done; k++) {
+        VT_TRY(write_and_solve(self, enough, slice, done, err));
+    }
+    return VT_OK;
 }
 
 static void interrupt(void *state, vt_failure *failure) {

@@ -46,7 +46,7 @@ typedef struct {
 
 /* Splits eight digits into halves, quarters and single ones, each level in one multiplication:
  * 10486 / 2^20 and 103 / 2^10 stand for 1/100 and 1/10. */
-static uint64_t spell_eight(uint64_t value) {
+static inline uint64_t spell_eight(uint64_t value) {
     uint64_t fours = value / 10000 | value % 10000 << 32;
     uint64_t hundreds = fours * 10486 >> 20 & 0x0000007f0000007f;
     uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;

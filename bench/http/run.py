@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -22,9 +23,11 @@ REQUEST = {
     "parameters": PARAMETERS,
     "initial": START,
     "t_span": SPAN,
-    "rtol": 1e-9,
     "output": {"points": 201},
 }
+RTOL = 1e-9
+# Eight to a decade, from RTOL down.
+TOLERANCES = [RTOL * 10 ** (-k / 8) for k in range(32)]
 CONNECTIONS = 16
 TARGET = 25
 
@@ -33,8 +36,15 @@ ON_SERVER_CORE = ["taskset", "-c", str(CORES[-1])]
 ON_CLIENT_CORE = ["taskset", "-c", str(CORES[0])]
 
 
-def achieved_error(server: Server) -> float:
-    rows = np.array(json.loads(server.fetch("/simulate", REQUEST).body)["data"])
+class Rival(NamedTuple):
+    name: str
+    path: str
+    rtol: float
+    target: float
+
+
+def achieved_error(server: Server, rtol: float) -> float:
+    rows = np.array(json.loads(server.fetch("/simulate", REQUEST | {"rtol": rtol}).body)["data"])
     truth = solve_ivp(
         lambda t, state: rates(state, t, *PARAMETERS.values()),
         SPAN, START, "DOP853", rows[:, 0], rtol=1e-13, atol=1e-15,
@@ -42,10 +52,10 @@ def achieved_error(server: Server) -> float:
     return float(np.max(np.abs(rows[:, 1:] / truth - 1)))
 
 
-def requests_per_second(url: str) -> float:
+def requests_per_second(url: str, rtol: float) -> float:
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
         script.write('wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\n')
-        script.write(f"wrk.body = [=[{json.dumps(REQUEST)}]=]\n")
+        script.write(f"wrk.body = [=[{json.dumps(REQUEST | {'rtol': rtol})}]=]\n")
         script.flush()
         load = ["wrk", "-t1", f"-c{CONNECTIONS}", "-d1s", "-s", script.name]
         report = subprocess.check_output([*ON_CLIENT_CORE, *load, url]).decode()
@@ -62,20 +72,28 @@ def main(rounds: int) -> None:
         volterra(prefix=ON_SERVER_CORE) as ours,
         running([*ON_SERVER_CORE, *uvicorn, "--port", str(port)], port) as peer,
     ):
-        errors = [achieved_error(server) for server in (ours, peer)]
-        urls = [ours.url("/simulate"), peer.url("/simulate"), peer.url("/tuned")]
+        our_error = achieved_error(ours, RTOL)
+        matched = next(rtol for rtol in TOLERANCES if achieved_error(peer, rtol) <= our_error)
+        rivals = [
+            Rival("FastAPI + odeint", "/simulate", RTOL, TARGET),
+            Rival("the same, at our error", "/simulate", matched, TARGET),
+            Rival("async with JSONResponse", "/tuned", RTOL, 0),
+            Rival("the same, at our error", "/tuned", matched, 0),
+        ]
+        errors = [achieved_error(peer, rival.rtol) for rival in rivals]
+        loads = [(ours.url("/simulate"), RTOL), *((peer.url(r.path), r.rtol) for r in rivals)]
         # In turns, so that a change in the machine's speed touches all.
-        turns = [[requests_per_second(url) for url in urls] for _ in range(rounds)]
-    our_rate, plain, tuned = (max(side) for side in zip(*turns))
+        turns = [[requests_per_second(*load) for load in loads] for _ in range(rounds)]
+    our_rate, *their_rates = (max(side) for side in zip(*turns))
 
     bench.title(f"HTTP: one core each, {CONNECTIONS} connections, the best of {rounds} seconds")
-    peers = [("FastAPI + odeint", plain, TARGET), ("the same, async with JSONResponse", tuned, 0)]
-    for name, rate, target in peers:
+    case = "Lotka-Volterra, 201 points"
+    for rival, rate, error in zip(rivals, their_rates, errors):
         note = (
             f"{our_rate:,.0f} against {rate:,.0f} requests/s; "
-            f"error {errors[0]:.0e} against {errors[1]:.0e}"
+            f"errors {our_error:.1e} and {error:.1e} at rtol {RTOL:.0e} and {rival.rtol:.1e}"
         )
-        bench.report("Lotka-Volterra, 201 points", 1 / our_rate, name, 1 / rate, target, note)
+        bench.report(case, 1 / our_rate, rival.name, 1 / rate, rival.target, note)
 
 
 if __name__ == "__main__":
