@@ -44,22 +44,30 @@ typedef struct {
     uint64_t middle, last;
 } characters;
 
-/* Splits eight digits into halves, quarters and single ones, each level in one multiplication:
- * 10486 / 2^20 and 103 / 2^10 stand for 1/100 and 1/10. */
-static inline uint64_t spell_eight(uint64_t value) {
-    uint64_t fours = value / 10000 | value % 10000 << 32;
+/* Splits two groups of four digits into pairs and then single ones, each level at once. 10486 /
+ * 2^20 and 103 / 2^10 stand for 1/100 and 1/10. With q = x / 100, the word q + 2^16 (x - 100 q) is
+ * 2^16 x - (100 2^16 - 1) q, which has fewer operations in a row; likewise for tens. */
+static inline uint64_t spell_eight(uint64_t first_four, uint64_t second_four) {
+    uint64_t fours = first_four | second_four << 32;
     uint64_t hundreds = fours * 10486 >> 20 & 0x0000007f0000007f;
-    uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    uint64_t twos = (fours << 16) - hundreds * ((100 << 16) - 1);
     uint64_t tens = twos * 103 >> 10 & 0x000f000f000f000f;
-    return (tens | (twos - 10 * tens) << 8) + 0x3030303030303030;
+    return (twos << 8) + 0x3030303030303030 - tens * ((10 << 8) - 1);
 }
 
+/* No division waits for another. */
 static characters spell(uint64_t digits, int count) {
-    const uint64_t eight_digits = 100000000;
-    uint64_t filled = digits * POWERS_OF_TEN[MOST_DIGITS - count];
-    uint64_t upper = filled / eight_digits;
-    return (characters){(char)('0' + upper / eight_digits), spell_eight(upper % eight_digits),
-                        spell_eight(filled % eight_digits)};
+    const uint64_t group = 10000;
+    uint64_t first_17 = digits * POWERS_OF_TEN[MOST_DIGITS - count];
+    uint64_t first_13 = first_17 / POWERS_OF_TEN[4];
+    uint64_t first_9 = first_17 / POWERS_OF_TEN[8];
+    uint64_t first_5 = first_17 / POWERS_OF_TEN[12];
+    uint64_t first_1 = first_17 / POWERS_OF_TEN[16];
+    return (characters){
+        (char)('0' + first_1),
+        spell_eight(first_5 - group * first_1, first_9 - group * first_5),
+        spell_eight(first_13 - group * first_9, first_17 - group * first_13),
+    };
 }
 
 /* 1233 / 2^12 stands for log10(2), which makes the guess right or one too low. */
@@ -79,7 +87,7 @@ static void put_all(char *out, characters text) {
 }
 
 /* With a decimal point after `point` of them, where 0 < point < MOST_DIGITS. */
-static void put_with_point(char *out, characters text, int point) {
+static inline void put_with_point(char *out, characters text, int point) {
     put_all(out, text);
     out[point] = '.';
     if (point <= WORD) {
