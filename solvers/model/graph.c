@@ -30,17 +30,25 @@ static bool same(const vt_node *a, const vt_node *b) {
     return memcmp(a->operand, b->operand, sizeof a->operand) == 0;
 }
 
-/* The slot that holds the node's id, or the empty one where it belongs. */
-static vt_node_id *find_slot(const vt_graph *graph, const vt_node *node) {
+/* The slot that holds the node's id, or the empty one where it belongs. In a large graph each
+ * comparison misses the cache, which a node that is known to be absent is spared. */
+static vt_node_id *find_slot(const vt_graph *graph, const vt_node *node, bool is_absent) {
     uint64_t operands = (uint64_t)node->operand[0] << 32 | node->operand[1];
     /* The address varies between processes, so a request cannot be written to collide. */
     uint64_t seed = mix((uintptr_t)graph + ((uint64_t)node->operand[2] << 8 | node->op));
     size_t mask = graph->capacity * SLOTS_PER_NODE - 1;
     size_t slot = mix(seed ^ (is_leaf(node) ? leaf_bits(node) : operands)) & mask;
-    while (graph->table[slot] != VT_NO_NODE && !same(&graph->nodes[graph->table[slot]], node)) {
+    while (graph->table[slot] != VT_NO_NODE) {
+        if (!is_absent && same(&graph->nodes[graph->table[slot]], node)) break;
         slot = (slot + 1) & mask;
     }
     return &graph->table[slot];
+}
+
+/* Nothing can have been built on that one yet. */
+static bool uses_newest(const vt_graph *graph, const vt_node *node) {
+    size_t newest = graph->count - 1;
+    return !is_leaf(node) && (node->operand[0] == newest || node->operand[1] == newest);
 }
 
 static bool grow(vt_graph *graph, size_t capacity) {
@@ -55,13 +63,13 @@ static bool grow(vt_graph *graph, size_t capacity) {
     graph->table = table;
     graph->capacity = capacity;
     memset(table, 0xff, slots * sizeof *table);
-    for (vt_node_id id = 0; id < graph->count; id++) *find_slot(graph, &nodes[id]) = id;
+    for (vt_node_id id = 0; id < graph->count; id++) *find_slot(graph, &nodes[id], true) = id;
     return true;
 }
 
 static vt_node_id store(vt_graph *graph, vt_node node) {
     if (graph->count == graph->capacity && !grow(graph, 2 * graph->capacity)) return VT_ZERO;
-    vt_node_id *slot = find_slot(graph, &node);
+    vt_node_id *slot = find_slot(graph, &node, uses_newest(graph, &node));
     if (*slot == VT_NO_NODE) {
         *slot = (vt_node_id)graph->count++;
         graph->nodes[*slot] = node;
