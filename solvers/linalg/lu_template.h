@@ -34,8 +34,8 @@ vt_status FUNCTION(create)(vt_arena *arena, vt_shape shape, LU **out, vt_error *
 static void FUNCTION(fill)(LU *lu, SCALAR shift, const vt_matrix *mass, const vt_matrix *jacobian) {
     vt_shape shape = lu->shape;
     for (size_t j = 0; j < shape.size; j++) {
-        SCALAR *column =
-            lu->entries + j * lu->stride + (shape.banded ? 2 * shape.half_band - j : 0);
+        size_t row_zero = j * lu->stride + (shape.banded ? 2 * shape.half_band - j : 0);
+        SCALAR *column = lu->entries + row_zero;
         for (size_t i = vt_shape_first_row(shape, j); i < vt_shape_end_row(shape, j); i++) {
             column[i] = -*vt_matrix_at(jacobian, i, j);
         }

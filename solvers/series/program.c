@@ -275,6 +275,7 @@ vt_status vt_series_lower(vt_arena *arena, const vt_expressions *source, size_t 
         .first_input_row = (states + 2) * stride,
         .row_count = states + 2 + source->input_count,
         .outputs = VT_NEW(arena, size_t, source->root_count),
+        .code = VT_NEW(arena, vt_series_instruction, 0), /* an empty program has an end too */
         .is_polynomial = true,
     };
     lowering state = {
