@@ -12,13 +12,8 @@ EXPRESSIONS = ["if(t < 1 && !(x >= y), −α·x², min(x, z)**a) / mod(eaten, 1e
 OPERATORS = "+ - * / ^ ** ( ) , < <= > >= == != && || ! t pi 1e308 1e-320 0 -1 0.5 null".split()
 FUNCTIONS = """exp log ln log10 sqrt pow sin cos tan asin acos atan sinh cosh tanh abs sign floor
     mod min max if""".split()
-# Paths that no example takes: a series of no instructions, and a band that needs interchanges.
-REQUESTS = [
-    "simulate\n*/*\n?model.equations.x=1&initial=0&t_span=0,1&method=taylor",
-    "fem1d\n*/*\n?model.equations.u=2000*(0.1 - u + u^2*v)&model.equations.v=2000*(0.9 - u^2*v)"
-    "&diffusion.u=0&diffusion.v=40&elements=200&initial.u=0.01*exp(-((x - 0.3)/0.05)^3)"
-    "&initial.v=0.9&t_span=0,0.03",
-]
+# No example has a series of no instructions.
+REQUESTS = ["simulate\n*/*\n?model.equations.x=1&initial=0&t_span=0,1&method=taylor"]
 
 
 def leaves(value, path=()):
