@@ -188,7 +188,7 @@ def main() -> None:
         adaptive(server, 500)
     print("\n| Ten times the size | Time for each step | Memory | Notes |\n|---|---|---|---|")
     growth_row("semi_implicit", patch_request(10_000), patch_request(100_000))
-    growth_row("adaptive", brusselator_request(1000, 1e-3), brusselator_request(10_000, 1e-3))
+    growth_row("adaptive", *(brusselator_request(size, TARGET_ERROR) for size in (1000, 10_000)))
     frames_row(100, 1000)
 
 

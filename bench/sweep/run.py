@@ -10,7 +10,7 @@ from pathlib import Path
 from bench.support import bench
 
 CASES = 100_000
-TURNS = 5
+TURNS = 15
 TARGET_GAIN = 1.7
 
 
