@@ -4,6 +4,7 @@
 #include "server/http/log.h"
 
 #include <malloc.h>
+#include <math.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -12,18 +13,26 @@
 static const double LAST_WORDS_SECONDS = 1;
 enum { SERVING_TICK_MILLISECONDS = 100, DRAINING_TICK_MILLISECONDS = 5 };
 
+/* Left alone, glibc makes eight heaps for each core of the machine, whatever the quota, and learns
+ * to keep blocks of up to 32 MiB in each. Resident memory would then stay at its peak. But some is
+ * worth keeping, since touching fresh pages can be a quarter of a solve on a mesh. */
+static void bound_idle_memory(const vt_config *config) {
+    const double mebibyte = 1 << 20;
+    int heaps = 2 * (int)config->threads;
+    double share = config->limits.value[VT_LIMIT_TOTAL_MEMORY] / 8 / heaps;
+    int kept = (int)fmin(fmax(share, 4 * mebibyte), 32 * mebibyte);
+    mallopt(M_ARENA_MAX, heaps);
+    mallopt(M_MMAP_THRESHOLD, kept / 4);
+    mallopt(M_TRIM_THRESHOLD, kept);
+}
+
 static void prepare_process(const vt_config *config) {
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;
         setrlimit(RLIMIT_NOFILE, &files);
     }
-    /* Left alone, glibc makes eight heaps for each core of the machine, whatever the quota, and
-     * learns to keep blocks of up to 32 MiB in each. Resident memory would then stay at its peak.
-     */
-    mallopt(M_ARENA_MAX, 2 * (int)config->threads);
-    mallopt(M_MMAP_THRESHOLD, 1 << 20);
-    mallopt(M_TRIM_THRESHOLD, 4 << 20);
+    bound_idle_memory(config);
     signal(SIGPIPE, SIG_IGN);
 }
 
