@@ -1,30 +1,18 @@
 /* The life of the server: start, watch, drain, stop. */
 #include "server/commands.h"
+#include "server/heap.h"
 #include "server/http/handler.h"
 #include "server/http/log.h"
 
-#include <malloc.h>
-#include <math.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 /* The time that cancelled responses get to write their ending, and refusals to leave. */
 static const double LAST_WORDS_SECONDS = 1;
+/* Freed memory goes back to the system this often, at a moment when nothing is being solved. */
+static const double KEEPING_SECONDS = 3;
 enum { SERVING_TICK_MILLISECONDS = 100, DRAINING_TICK_MILLISECONDS = 5 };
-
-/* Left alone, glibc makes eight heaps for each core of the machine, whatever the quota, and learns
- * to keep blocks of up to 32 MiB in each. Resident memory would then stay at its peak. But some is
- * worth keeping, since touching fresh pages can be a quarter of a solve on a mesh. */
-static void bound_idle_memory(const vt_config *config) {
-    const double mebibyte = 1 << 20;
-    int heaps = 2 * (int)config->threads;
-    double share = config->limits.value[VT_LIMIT_TOTAL_MEMORY] / 8 / heaps;
-    int kept = (int)fmin(fmax(share, 4 * mebibyte), 32 * mebibyte);
-    mallopt(M_ARENA_MAX, heaps);
-    mallopt(M_MMAP_THRESHOLD, kept / 4);
-    mallopt(M_TRIM_THRESHOLD, kept);
-}
 
 static void prepare_process(const vt_config *config) {
     struct rlimit files;
@@ -32,7 +20,7 @@ static void prepare_process(const vt_config *config) {
         files.rlim_cur = files.rlim_max;
         setrlimit(RLIMIT_NOFILE, &files);
     }
-    bound_idle_memory(config);
+    vt_heap_configure(config->threads, vt_limit_size(&config->limits, VT_LIMIT_TOTAL_MEMORY));
     signal(SIGPIPE, SIG_IGN);
 }
 
@@ -106,7 +94,12 @@ static vt_status run(vt_service *service, vt_error *err) {
     if (!daemon) return vt_fail(err, VT_ERR_BUSY, "libmicrohttpd could not start.");
     vt_log_start(config, vt_socket_port(listener));
 
-    while (!tick(service, SERVING_TICK_MILLISECONDS)) continue;
+    for (vt_slice keeping = vt_slice_of(KEEPING_SECONDS);
+         !tick(service, SERVING_TICK_MILLISECONDS);) {
+        if (service->solves > 0 || !vt_slice_over(&keeping)) continue;
+        vt_heap_give_back();
+        keeping = vt_slice_of(KEEPING_SECONDS);
+    }
     drain(service, daemon, listener);
     MHD_stop_daemon(daemon);
     close(listener);

@@ -42,6 +42,21 @@ Test(streaming, memory_does_not_grow_with_the_rows) {
     stop_server(&server);
 }
 
+Test(streaming, memory_goes_back_after_a_solve) {
+    enum { LEAST_KILOBYTES = 8000 };
+    if (server_is_sanitized()) cr_skip_test("a sanitizer's own memory hides the server's");
+    process server = SERVER("--threads", "1");
+    reply answer = FETCH(&server, "/fem1d",
+                         "{\"model\": \"lotka_volterra\", \"diffusion\": 1, \"elements\": 100000, "
+                         "\"scheme\": {\"name\": \"semi_implicit\", \"dt\": 0.1}, "
+                         "\"t_span\": [0, 1], \"output\": {\"times\": [1]}}",
+                         .discard = true);
+    cr_assert(answer.result == CURLE_OK && answer.status == 200);
+    EVENTUALLY(process_status(&server, "VmRSS") <
+               process_status(&server, "VmHWM") - LEAST_KILOBYTES);
+    stop_server(&server);
+}
+
 Test(streaming, a_late_failure_closes_json_properly) {
     process server = SERVER(NULL);
     reply answer = FETCH(&server, "/simulate", LATE_FAILURE, .gzip = true);

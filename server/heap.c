@@ -1,0 +1,22 @@
+#include "server/heap.h"
+
+#include <malloc.h>
+#include <math.h>
+
+static const double MEBIBYTE = 1024.0 * 1024.0;
+
+/* Left alone, glibc makes eight heaps for each core of the machine, whatever the quota, and learns
+ * to keep blocks of up to 32 MiB in each. Resident memory would then stay at its peak. */
+void vt_heap_configure(size_t threads, size_t memory_limit) {
+    int heaps = 2 * (int)threads;
+    double kept_by_all = fmin((double)memory_limit / 8, 128 * MEBIBYTE);
+    double kept_by_each = fmin(fmax(kept_by_all / heaps, 4 * MEBIBYTE), 32 * MEBIBYTE);
+    mallopt(M_ARENA_MAX, heaps);
+    mallopt(M_TRIM_THRESHOLD, (int)kept_by_each);
+    /* Larger blocks are mapped one by one, and leave no holes. */
+    mallopt(M_MMAP_THRESHOLD, (int)fmax(kept_by_each / 8, MEBIBYTE));
+}
+
+void vt_heap_give_back(void) {
+    malloc_trim(0);
+}

@@ -1,0 +1,13 @@
+/* How much freed memory the process keeps. Some is worth keeping, since touching fresh pages can be
+ * a quarter of a solve on a mesh. */
+#ifndef VT_SERVER_HEAP_H
+#define VT_SERVER_HEAP_H
+
+#include <stddef.h>
+
+/* Call this before any thread starts. */
+void vt_heap_configure(size_t threads, size_t memory_limit);
+/* Returns free pages to the system, also those between blocks that are in use. */
+void vt_heap_give_back(void);
+
+#endif
