@@ -17,9 +17,11 @@ lint-format: | $(AFTER_DEPS)
 lint-tidy: $(patsubst %,$(BUILD)/tidy/%.ok,$(call files,$(ONLY),.c))
 
 TIDY_FLAGS := -std=c17 -D_GNU_SOURCE -I. -fopenmp-simd
+# Every assertion doubles the paths through a test, and the analyser would spend its time on those.
+$(BUILD)/tidy/tests/%.ok: ANALYZER_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=30000
 $(BUILD)/tidy/%.ok: % .clang-tidy $(wildcard */.clang-tidy) | $(AFTER_DEPS)
 	@echo 'clang-tidy $<'; mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(TIDY_FLAGS) -fno-caret-diagnostics
+	@clang-tidy --quiet $< -- $(TIDY_FLAGS) $(ANALYZER_FLAGS) -fno-caret-diagnostics
 	@$(CC) $(TIDY_FLAGS) -MM -MP -MT $@ $< >$(@:.ok=.d) && touch $@
 
 -include $(call files,$(BUILD)/tidy,.d)
