@@ -52,6 +52,6 @@ def report(
 ) -> None:
     """One row, from the seconds that the same work takes us and the peer."""
     speed_up = theirs / ours
-    verdict = f"{target:g}: {'met' if speed_up >= target else 'MISSED'}" if target else ""
+    verdict = f"{target:.3g}: {'met' if speed_up >= target else 'MISSED'}" if target else ""
     cells = [name, duration(ours), peer, duration(theirs), f"{speed_up:.2f}", verdict, note]
     print(f"| {' | '.join(cells)} |", flush=True)

@@ -58,8 +58,7 @@ def report_cores(request: Path) -> None:
     one, two, pair = (min(times) for times in zip(*turns))
     possible = 2 * one / pair
     note = f"two independent processes gain {possible:.2f}"
-    target = round(min(TARGET_GAIN, possible), 2)
-    bench.report("100,000 cases, 2 threads", two, "1 thread", one, target, note)
+    bench.report("100,000 cases, 2 threads", two, "1 thread", one, min(TARGET_GAIN, possible), note)
 
 
 def report_growth(few: Path, many: Path) -> None:
