@@ -2,12 +2,12 @@
 
 #include "solvers/model/model.h"
 
-#define MIB (1024.0 * 1024.0)
-#define TIB (MIB * MIB)
+#define TIB (VT_MIB * VT_MIB)
 
 /* Both kinds of nesting are parsed by recursion, so their ceilings protect the stack. */
 static const vt_limit TABLE[VT_LIMIT_COUNT] = {
-    [VT_LIMIT_BODY] = {"max-body", "bytes in a request", VT_UNIT_BYTES, 8 * MIB, 1, 1024 * MIB},
+    [VT_LIMIT_BODY] = {"max-body", "bytes in a request", VT_UNIT_BYTES, 8 * VT_MIB, 1,
+                       1024 * VT_MIB},
     [VT_LIMIT_JSON_NESTING] = {"max-json-nesting", "levels of JSON nesting", VT_UNIT_COUNT, 32, 1,
                                500},
     [VT_LIMIT_EXPRESSION_NESTING] = {"max-expression-nesting", "levels of nesting in an expression",
@@ -20,9 +20,9 @@ static const vt_limit TABLE[VT_LIMIT_COUNT] = {
     [VT_LIMIT_EVENTS] = {"max-events", "events to watch for", VT_UNIT_COUNT, 1000, 1, 1e6},
     [VT_LIMIT_SECONDS] = {"max-seconds", "seconds of computing", VT_UNIT_SECONDS, 60, 1e-3, 1e9},
     [VT_LIMIT_REQUEST_MEMORY] = {"max-request-memory", "bytes of memory for one request",
-                                 VT_UNIT_BYTES, 256 * MIB, 1, TIB},
+                                 VT_UNIT_BYTES, 256 * VT_MIB, 1, TIB},
     [VT_LIMIT_TOTAL_MEMORY] = {"max-total-memory", "bytes of memory for all requests together",
-                               VT_UNIT_BYTES, 1024 * MIB, 1, 16 * TIB},
+                               VT_UNIT_BYTES, 1024 * VT_MIB, 1, 16 * TIB},
     [VT_LIMIT_SOLVES] = {"max-solves", "solves admitted at once", VT_UNIT_COUNT, 128, 1, 1e5},
 };
 

@@ -94,8 +94,8 @@ static vt_status run(vt_service *service, vt_error *err) {
     if (!daemon) return vt_fail(err, VT_ERR_BUSY, "libmicrohttpd could not start.");
     vt_log_start(config, vt_socket_port(listener));
 
-    for (vt_slice keeping = vt_slice_of(KEEPING_SECONDS);
-         !tick(service, SERVING_TICK_MILLISECONDS);) {
+    vt_slice keeping = vt_slice_of(KEEPING_SECONDS);
+    while (!tick(service, SERVING_TICK_MILLISECONDS)) {
         if (service->solves > 0 || !vt_slice_over(&keeping)) continue;
         vt_heap_give_back();
         keeping = vt_slice_of(KEEPING_SECONDS);

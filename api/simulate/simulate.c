@@ -128,8 +128,7 @@ static vt_status advance(void *state, const vt_slice *slice, bool *done, vt_erro
     if (self->trust && !self->trust->settled) return vt_trust_advance(self->trust, err);
 
     size_t enough = self->task->json.buffer->length + VT_PIECE_BYTES;
-    /* The job reads the clock after each turn, which would show beside one step of a small model.
-     */
+    /* The job reads the clock after each turn, which is dear beside a small model's step. */
     bool is_brief = self->drift.is_active && self->problem.ivp.model->graph->count <= SMALL_GRAPH;
     for (int k = 0; k < (is_brief ? BRIEF_STEPS_PER_TURN : 1) && !*done; k++) {
         VT_TRY(write_and_solve(self, enough, slice, done, err));

@@ -5,7 +5,6 @@
 #include <stdio.h>
 
 enum { MOST_ROWS_IN_LEG = 256 };
-static const double MEBIBYTE = 1024.0 * 1024.0;
 
 /* The state of a leg. */
 typedef struct {
@@ -22,7 +21,7 @@ vt_status vt_bands_create(vt_arena *arena, const vt_study *study, size_t reserve
     size_t cases = study->cases.total;
     size_t times = study->problem.times.count;
     /* In whole mebibytes, so that the size named here fits a request that is a little longer. */
-    double room = floor(((double)vt_arena_room(arena) - (double)reserve) / MEBIBYTE) * MEBIBYTE;
+    double room = floor(((double)vt_arena_room(arena) - (double)reserve) / VT_MIB) * VT_MIB;
     double state_bytes = (double)(species * sizeof(double));
     double states = fmax(room, (double)vt_arena_room(arena) / 4) / state_bytes;
     if ((double)cases * (double)times > states) {
@@ -31,8 +30,8 @@ vt_status vt_bands_create(vt_arena *arena, const vt_study *study, size_t reserve
                           "are free (--max-request-memory). What fits is %.0f cases at these %zu "
                           "times, or these %zu cases at %.0f times. The report trajectories has no "
                           "such limit.",
-                          (double)cases * (double)times * state_bytes / MEBIBYTE,
-                          states * state_bytes / MEBIBYTE, floor(states / (double)times), times,
+                          (double)cases * (double)times * state_bytes / VT_MIB,
+                          states * state_bytes / VT_MIB, floor(states / (double)times), times,
                           cases, floor(states / (double)cases));
     }
     *out = (vt_bands){.study = study, .values = VT_NEW(arena, double, cases *times *species)};

@@ -8,7 +8,6 @@
 enum { VECTOR_ALIGNMENT = 64 };
 /* glibc serves malloc, but not calloc, from a fast cache for each thread up to this size. */
 enum { LARGEST_CACHED = 1024 };
-static const double MEBIBYTE = 1024.0 * 1024.0;
 
 /* Each allocation is its own malloc, so that sanitizers see overruns between them. */
 typedef struct block {
@@ -202,7 +201,7 @@ static vt_status fail_past_limit(const account *family, double wanted, vt_error 
     return vt_fail(err, VT_ERR_LIMIT,
                    "This request needs at least %.1f MiB of memory, and the limit is %.1f MiB "
                    "(--max-request-memory). Make the problem smaller, or raise the limit.",
-                   wanted / MEBIBYTE, (double)family->limit / MEBIBYTE);
+                   wanted / VT_MIB, (double)family->limit / VT_MIB);
 }
 
 vt_status vt_arena_foresee(vt_arena *arena, double bytes, vt_error *err) {

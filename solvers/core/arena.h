@@ -11,6 +11,8 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+#define VT_MIB (1024.0 * 1024.0)
+
 /* The memory that all requests draw on together. */
 typedef struct {
     size_t limit;

@@ -143,8 +143,7 @@ vt_status vt_nodal_create_growth(vt_arena *arena, const vt_fem_problem *problem,
     return vt_nodal_create(arena, problem, roots, model->species_count, out, err);
 }
 
-/* In vectors as wide as those of the tape, which would stall on loading what narrower ones stored.
- */
+/* In vectors as wide as the tape's, which would stall on loading what narrower ones stored. */
 VT_INLINE void copy(double *to, const double *from, size_t length) {
     if (length < VT_LANES) {
         for (size_t l = 0; l < length; l++) to[l] = from[l];
